@@ -1,0 +1,1 @@
+"""The symchord command: one thin module for each subcommand."""

@@ -1,0 +1,140 @@
+"""The result that every method returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+from symchord._files import PathLike
+from symchord.errors import OptionError
+from symchord.model.explanation import Explanation, Rival, explain
+from symchord.model.piece import Piece
+from symchord.model.timeline import Floats, Timeline
+from symchord.theory.chord import Chord
+from symchord.theory.key import Key
+
+if TYPE_CHECKING:
+    import networkx
+
+
+@dataclass(frozen=True, slots=True)
+class ChordSpan:
+    """One chord: `start` and `end` in seconds and in quarters, and the bar and beat where it begins.
+
+    `roman` is None where there is no chord. `confidence` is the chance that the chord is right,
+    or None from a method that cannot tell.
+    """
+
+    start: float
+    end: float
+    start_quarter: float
+    end_quarter: float
+    bar: int
+    beat: float
+    chord: Chord
+    key: Key | None
+    roman: str | None
+    confidence: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class KeySpan:
+    """A stretch in one key, in seconds."""
+
+    start: float
+    end: float
+    key: Key
+
+
+class Evidence(Protocol):
+    """What a method keeps so that it can show how it decided."""
+
+    def graph(self, start: float, end: float) -> "networkx.DiGraph":
+        """The candidates of the segments that overlap the window."""
+
+    def rivals(self, time: float) -> tuple[Rival, ...]:
+        """The candidates at a time, cheapest first."""
+
+
+@dataclass(frozen=True, repr=False)
+class Analysis:
+    """Chords and keys over time. `key` is the main key.
+
+    `details` holds what only one method has, such as its stages, as plain JSON data.
+    `piece` is the music analysed; it is None for a recording and for a stored analysis.
+    """
+
+    chords: tuple[ChordSpan, ...]
+    keys: tuple[KeySpan, ...]
+    key: Key | None
+    method: str
+    timeline: Timeline = field(default_factory=Timeline)
+    title: str = ""
+    warnings: tuple[str, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+    piece: Piece | None = field(default=None, compare=False)
+    _evidence: Evidence | None = field(default=None, compare=False)
+    _source: Path | None = field(default=None, compare=False)  # Never overwritten by `save`.
+
+    @property
+    def duration(self) -> float:
+        """Seconds to the end of the last chord."""
+        return self.chords[-1].end if self.chords else 0.0
+
+    @property
+    def beats(self) -> Floats:
+        """Beat times in seconds; empty when the music has no known beat."""
+        return self.timeline.beats(self.duration if self.timeline.metrical else 0.0)[0]
+
+    @property
+    def downbeats(self) -> Floats:
+        """The times in `beats` that begin a bar."""
+        times, places = self.timeline.beats(self.duration if self.timeline.metrical else 0.0)
+        return times[places == 1]
+
+    def graph(self, start: float | None = None, end: float | None = None) -> "networkx.DiGraph":
+        """The weighted DAG of chord × key candidates, for the piece or a window in seconds."""
+        if self._evidence is None:
+            raise OptionError("only a fresh analysis of notes by `learned` or `tps` has a graph")
+        return self._evidence.graph(start or 0.0, float("inf") if end is None else end)
+
+    def explain(self, time: float) -> Explanation:
+        """The notes sounding at `time` seconds, which of them are chord tones, and the rival chords."""
+        return explain(self, time)
+
+    def tree(self) -> Any:
+        """The functional harmony of the chords as a tree of tonics, dominants and subdominants."""
+        from symchord.grammar.tree import functional_tree
+
+        return functional_tree(self)
+
+    def to_music21(self) -> Any:
+        """A copy of the score with chord symbols and Roman numerals, or a lead sheet if there was none."""
+        from symchord.writers.score import to_music21
+
+        return to_music21(self)
+
+    def plot(self, start: float | None = None, end: float | None = None) -> Any:
+        """A matplotlib figure of the notes under chord and key lanes, for the piece or a window."""
+        from symchord.writers.plot import plot
+
+        return plot(self, start, end)
+
+    def save(self, path: PathLike, format: str | None = None) -> None:
+        """Write the analysis in `format`, or in the format that the file's suffix names."""
+        from symchord.writers import save
+
+        save(self, path, format)
+
+    def _repr_html_(self) -> str:
+        from symchord.writers.notebook import notebook_html
+
+        return notebook_html(self)
+
+    def __str__(self) -> str:
+        from symchord.writers.text import write_text
+
+        return write_text(self)
+
+    def __repr__(self) -> str:
+        return f"<Analysis by {self.method}: {len(self.chords)} chords, {self.key or 'no key'}>"

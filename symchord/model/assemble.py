@@ -1,0 +1,195 @@
+"""From a method's raw decisions to an Analysis: merging, spelling, bars and Roman numerals."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from symchord.model.analysis import Analysis, ChordSpan, Evidence, KeySpan
+from symchord.model.piece import UNSPELT, Notes, Piece
+from symchord.model.timeline import Timeline
+from symchord.theory.chord import Chord, bass_interval, chord_on, simplify
+from symchord.theory.key import Key
+from symchord.theory.roman import roman_numeral
+from symchord.theory.spelling import respell_key, spell_chord
+
+RESOLUTIONS = ("free", "beat", "bar")
+
+
+@dataclass(slots=True)
+class _Run:
+    start: float
+    end: float
+    chord: Chord
+    key: Key | None
+    confidence: float | None
+
+
+def assemble(
+    boundaries: ArrayLike,
+    chords: Sequence[Chord],
+    keys: Sequence[Key | None],
+    *,
+    method: str,
+    timeline: Timeline,
+    confidences: Sequence[float | None] | None = None,
+    piece: Piece | None = None,
+    title: str = "",
+    warnings: Iterable[str] = (),
+    details: Mapping[str, Any] | None = None,
+    evidence: Evidence | None = None,
+    respell: bool = True,
+) -> Analysis:
+    """Build an Analysis from n chords and keys and their n + 1 boundaries in seconds.
+
+    Equal neighbours merge, and take the key that lasts longest among them. The title and warnings of
+    `piece` carry over. With `respell` false, chords and keys keep the spelling that they came with.
+    """
+    times = np.asarray(boundaries, dtype=float).tolist()
+    rows = zip(times, times[1:], chords, keys, confidences or [None] * len(chords), strict=False)
+    runs = _merge([_Run(*row) for row in rows if row[1] > row[0]])
+    if respell:
+        _spell(runs, piece)
+    spans = _spans(runs, timeline)
+    return Analysis(
+        chords=spans,
+        keys=_key_spans(spans),
+        key=_main_key(spans),
+        method=method,
+        timeline=timeline,
+        title=title or (piece.title if piece else ""),
+        warnings=tuple(dict.fromkeys((*(piece.warnings if piece else ()), *warnings))),
+        details=dict(details or {}),
+        piece=piece,
+        _evidence=evidence,
+        _source=piece.path if piece else None,
+    )
+
+
+def restate(analysis: Analysis, vocabulary: str = "extended", resolution: str = "free") -> Analysis:
+    """The same analysis in a smaller vocabulary, or with the longest chord of each beat or bar."""
+    runs = _merge(
+        [_Run(s.start, s.end, simplify(s.chord, vocabulary), s.key, s.confidence) for s in analysis.chords]
+    )
+    if resolution != "free" and runs:
+        runs = _merge(_longest_in_cells(runs, grid_lines(analysis.timeline, analysis.duration, resolution)))
+    spans = _spans(runs, analysis.timeline)
+    return replace(analysis, chords=spans, keys=_key_spans(spans), key=_main_key(spans))
+
+
+def grid_lines(timeline: Timeline, until: float, resolution: str) -> list[float]:
+    """Seconds of 0, of each beat or bar line before `until`, and of `until`."""
+    times, places = timeline.beats(until)
+    times = times[places == 1] if resolution == "bar" else times
+    return [0.0, *times[(times > 1e-9) & (times < until - 1e-9)].tolist(), until]
+
+
+def _longest_in_cells(runs: list[_Run], lines: list[float]) -> list[_Run]:
+    cells, first = [], 0
+    for start, end in zip(lines, lines[1:], strict=False):
+        while runs[first].end <= start:
+            first += 1
+        last = first
+        while runs[last].end < end:
+            last += 1
+        shares: dict[Chord, float] = defaultdict(float)
+        for run in runs[first : last + 1]:
+            shares[run.chord] += round(min(end, run.end) - max(start, run.start), 6)
+        best = max(runs[first : last + 1], key=lambda run: shares[run.chord])
+        cells.append(replace(best, start=start, end=end))
+    return cells
+
+
+def _merge(runs: list[_Run]) -> list[_Run]:
+    merged = []
+    for chord, equal in groupby(runs, key=lambda run: run.chord):
+        group = list(equal)
+        if len(group) == 1:
+            merged.append(group[0])
+            continue
+        lasting: dict[Key | None, float] = defaultdict(float)
+        for run in group:
+            lasting[run.key] += run.end - run.start
+        start, end = group[0].start, group[-1].end
+        confidence = None
+        if group[0].confidence is not None:
+            confidence = sum((run.confidence or 0.0) * (run.end - run.start) for run in group) / (end - start)
+        merged.append(_Run(start, end, chord, max(lasting, key=lasting.__getitem__), confidence))
+    return merged
+
+
+def _spell(runs: list[_Run], piece: Piece | None) -> None:
+    """Follow the score's own spelling where it has one, and the key elsewhere."""
+    spelt = piece.notes[piece.notes["spelling"] != UNSPELT] if piece else None
+    main = _main_key(runs)
+    signature = piece.key_signature if piece and piece.key_signature else None
+    if main and signature and signature.sharps:
+        main = respell_key(main, signature.sharps)
+    onsets = np.ascontiguousarray(spelt["start"]) if spelt is not None and len(spelt) else None
+
+    def begun(start: float, end: float) -> Notes | None:
+        if spelt is None or onsets is None:
+            return None
+        notes = spelt[slice(*np.searchsorted(onsets, [start - 1e-6, end - 1e-6]))]
+        return notes if len(notes) else None
+
+    for key, in_key in groupby(runs, key=lambda run: run.key):
+        group = list(in_key)
+        if key is None or main is None:
+            continue
+        notes = begun(group[0].start, group[-1].end)
+        # A scale's notes centre two fifths above its signature. Halving favours the simpler key.
+        key = respell_key(key, main.sharps / 2 if notes is None else float(notes["spelling"].mean()) - 2)
+        if notes is None and key.pitch_class == main.pitch_class and key.mode == main.mode:
+            key = main
+        for run in group:
+            run.key, run.chord = key, spell_chord(run.chord, key)
+            notes = begun(run.start, run.end) if run.chord else None
+            if notes is not None:
+                roots = notes["spelling"][notes["pitch"] % 12 == run.chord.root_pitch_class].tolist()
+                if roots:
+                    root = Counter(roots).most_common(1)[0][0]
+                    run.chord = chord_on(root, run.chord.degrees, bass_interval(run.chord))
+
+
+def _spans(runs: list[_Run], timeline: Timeline) -> tuple[ChordSpan, ...]:
+    starts = timeline.to_quarters([run.start for run in runs])
+    ends = timeline.to_quarters([run.end for run in runs])
+    bars, beats = timeline.to_bars(starts)
+    places = zip(starts.round(6).tolist(), ends.round(6).tolist(), bars.tolist(), beats.tolist(), strict=True)
+    following = [run.chord for run in runs[1:]] + [None]
+    return tuple(
+        ChordSpan(
+            run.start,
+            run.end,
+            *place,
+            run.chord,
+            run.key,
+            roman_numeral(run.chord, run.key, after) if run.chord and run.key else None,
+            None if run.confidence is None else round(float(run.confidence), 4),
+        )
+        for run, place, after in zip(runs, places, following, strict=False)
+    )
+
+
+def _key_spans(spans: Sequence[ChordSpan]) -> tuple[KeySpan, ...]:
+    groups = ((key, list(group)) for key, group in groupby(spans, key=lambda span: span.key))
+    return tuple(KeySpan(group[0].start, group[-1].end, key) for key, group in groups if key)
+
+
+def _main_key(spans: Sequence[ChordSpan] | Sequence[_Run]) -> Key | None:
+    """The key whose chords last longest; a key that both opens and closes the piece counts double.
+
+    A sonata movement can spend longer in the dominant than at home, but begins and ends at home.
+    """
+    sounding = [(span.key, span.end - span.start) for span in spans if span.key and span.chord]
+    lasting: dict[Key, float] = defaultdict(float)
+    for key, seconds in sounding:
+        lasting[key] += seconds
+    if sounding and sounding[0][0] == sounding[-1][0]:
+        lasting[sounding[0][0]] *= 2
+    return max(lasting, key=lasting.__getitem__) if lasting else None

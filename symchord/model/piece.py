@@ -1,0 +1,102 @@
+"""Music as notes, whatever format it came from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from symchord.errors import InputError
+from symchord.model.timeline import Timeline
+from symchord.theory.chord import Chord
+from symchord.theory.key import Key
+
+MAX_BYTES = 64 * 2**20
+MAX_NOTES = 2_000_000
+MAX_SECONDS = 100 * 3600.0
+UNSPELT = 127
+
+NOTE = np.dtype(
+    [
+        ("start", "f8"),  # Seconds.
+        ("end", "f8"),  # When the sound ends, pedal included.
+        ("release", "f8"),  # When the key comes up.
+        ("pitch", "i2"),
+        ("velocity", "i2"),
+        ("track", "i4"),  # From 0.
+        ("channel", "i2"),  # From 0.
+        ("program", "i2"),  # General MIDI, from 0.
+        ("spelling", "i2"),  # On the line of fifths (C 0, G 1), or UNSPELT.
+    ]
+)
+Notes = NDArray[np.void]
+
+
+def make_notes(start: ArrayLike, end: ArrayLike, pitch: ArrayLike, **columns: ArrayLike) -> Notes:
+    """A note array in order of onset. Columns not given are those of a plain piano part."""
+    notes = np.zeros(np.size(pitch), dtype=NOTE)
+    given = {"start": start, "end": end, "release": end, "pitch": pitch, "velocity": 80, "spelling": UNSPELT}
+    for name, values in (given | columns).items():
+        notes[name] = values
+    return notes[np.lexsort((notes["end"], notes["pitch"], notes["start"]))]
+
+
+def no_notes() -> Notes:
+    """An empty note array."""
+    return np.zeros(0, dtype=NOTE)
+
+
+class WrittenChord(NamedTuple):
+    """A chord that the source itself names, from `start` to `end` in seconds."""
+
+    start: float
+    end: float
+    chord: Chord
+
+
+class Marker(NamedTuple):
+    """A text that the source places at `time` seconds."""
+
+    time: float
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """Notes with their tempo and metre, as `symchord.load` returns them.
+
+    `notes` holds the pitched notes and `drums` the percussion, as structured arrays with the columns
+    start, end, release (seconds), pitch, velocity, track, channel, program and spelling.
+    `written` holds the chords that the source names; no method looks at them.
+    `key_signature` is a hint for spelling only.
+    """
+
+    notes: Notes = field(repr=False)
+    timeline: Timeline = field(default_factory=Timeline, repr=False)
+    title: str = ""
+    track_names: tuple[str, ...] = ()
+    drums: Notes = field(default_factory=no_notes, repr=False)
+    written: tuple[WrittenChord, ...] = field(default=(), repr=False)
+    key_signature: Key | None = None
+    warnings: tuple[str, ...] = ()
+    path: Path | None = None  # Only so that no output overwrites it, and for messages.
+    _markers: tuple[Marker, ...] = field(default=(), repr=False)
+    _chart: Any = field(default=None, repr=False)  # The Chart, when the source is a chord chart.
+    _score: Any = field(default=None, repr=False)  # The music21 Stream, when there is one.
+    _midi: Callable[[], Any] | None = field(default=None, repr=False)  # Makes a clean mido.MidiFile.
+
+    @property
+    def duration(self) -> float:
+        """Seconds to the end of the last note or written chord."""
+        ends = [float(notes["end"].max()) for notes in (self.notes, self.drums) if len(notes)]
+        return max([0.0, *ends, *(span.end for span in self.written[-1:])])
+
+
+def check_limits(name: str, notes: int = 0, seconds: float = 0.0) -> None:
+    """Refuse music that is past the stated limits."""
+    if notes > MAX_NOTES:
+        raise InputError(f"{name}: more than the limit of {MAX_NOTES:,} notes")
+    if not seconds <= MAX_SECONDS:
+        raise InputError(f"{name}: longer than the limit of {MAX_SECONDS / 3600:.0f} hours")

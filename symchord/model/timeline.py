@@ -1,0 +1,160 @@
+"""The tempo and metre map: seconds, quarter notes, bars and beats."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+_SLACK = 1e-6  # Quarters; keeps rounding from putting a downbeat at the end of the bar before.
+MAX_GRID_POINTS = 1_000_000
+
+
+class Tempo(NamedTuple):
+    """From `quarter` on, each quarter note lasts `seconds_per_quarter`."""
+
+    quarter: float
+    seconds_per_quarter: float
+
+
+class Metre(NamedTuple):
+    """A run of equal bars that begins at `quarter` with bar number `bar`.
+
+    `missing` is how many quarters of that first bar lie before `quarter`, as in a pickup.
+    A repeat or an irregular bar starts a new run.
+    """
+
+    quarter: float
+    numerator: int
+    denominator: int
+    bar: int = 1
+    missing: float = 0.0
+
+    @property
+    def bar_length(self) -> float:
+        """In quarters."""
+        return 4 * self.numerator / self.denominator
+
+    @property
+    def beats(self) -> int:
+        """Beats in a bar; 6/8, 9/8, 12/8 and 6/4 have dotted beats."""
+        compound = self.numerator > 3 and self.numerator % 3 == 0 and self.denominator >= 4
+        return self.numerator // 3 if compound else self.numerator
+
+    @property
+    def beat_length(self) -> float:
+        """In quarters."""
+        return self.bar_length / self.beats
+
+
+class Bar(NamedTuple):
+    """One bar, from `start` to `end` in quarters. A pickup is shorter than its metre says."""
+
+    number: int
+    start: float
+    end: float
+    metre: Metre
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Tempos and metres, each in order and starting at quarter 0, which is second 0.
+
+    `metrical` is false when the source has no beats of its own, so that the grid is only a ruler.
+    """
+
+    tempos: tuple[Tempo, ...] = field(default=(Tempo(0.0, 0.5),), repr=False)
+    metres: tuple[Metre, ...] = field(default=(Metre(0.0, 4, 4),), repr=False)
+    metrical: bool = True
+
+    @cached_property
+    def _tempo_table(self) -> tuple[Floats, Floats, Floats]:
+        quarters, rates = np.array(self.tempos, dtype=float).T
+        return quarters, np.concatenate([[0.0], np.cumsum(np.diff(quarters) * rates[:-1])]), rates
+
+    @cached_property
+    def _metre_table(self) -> Floats:
+        return np.array([(m.quarter, m.missing, m.bar, m.bar_length, m.beat_length) for m in self.metres]).T
+
+    def to_seconds(self, quarters: ArrayLike) -> Floats:
+        """Times in seconds of positions in quarters."""
+        starts, seconds, rates = self._tempo_table
+        at = np.asarray(quarters, dtype=float)
+        index = np.maximum(np.searchsorted(starts, at, side="right") - 1, 0)
+        return seconds[index] + (at - starts[index]) * rates[index]
+
+    def to_quarters(self, seconds: ArrayLike) -> Floats:
+        """Positions in quarters of times in seconds."""
+        quarters, starts, rates = self._tempo_table
+        at = np.asarray(seconds, dtype=float)
+        index = np.maximum(np.searchsorted(starts, at, side="right") - 1, 0)
+        return quarters[index] + (at - starts[index]) / rates[index]
+
+    def to_bars(self, quarters: ArrayLike) -> tuple[NDArray[np.int64], Floats]:
+        """Bar numbers and beats (1.0 is the downbeat) of positions in quarters."""
+        at = np.asarray(quarters, dtype=float)
+        index = np.maximum(np.searchsorted(self._metre_table[0], at + _SLACK, side="right") - 1, 0)
+        start, missing, bar, bar_length, beat_length = self._metre_table[:, index]
+        bars = np.floor((at - start + missing + _SLACK) / bar_length)
+        beats = 1 + np.maximum(at - start + missing - bars * bar_length, 0) / beat_length
+        return (bar + bars).astype(np.int64), np.round(beats, 4)
+
+    def beats(self, until: float) -> tuple[Floats, NDArray[np.int64]]:
+        """Each beat before `until` seconds: its time in seconds and its place in the bar, from 1."""
+        quarters = self._grid(until, row=4)
+        return self.to_seconds(quarters), np.round(self.to_bars(quarters)[1]).astype(np.int64)
+
+    def bars(self, until: float) -> list[Bar]:
+        """The bars, in playing order, that begin before `until` seconds."""
+        runs = self._metre_table[0]
+        starts = np.concatenate([self._grid(until, row=3), runs[runs < self.to_quarters(until) - _SLACK]])
+        starts = np.unique(np.round(starts, 9))
+        index = np.searchsorted(runs, starts + _SLACK, side="right") - 1
+        run_start, missing, _, length, _ = self._metre_table[:, index]
+        ends = starts + length - np.where(np.abs(starts - run_start) < _SLACK, missing, 0)
+        ends = np.minimum(ends, np.append(runs[1:], np.inf)[index])
+        rows = zip(self.to_bars(starts)[0].tolist(), starts.tolist(), ends.tolist(), index, strict=True)
+        return [Bar(number, start, end, self.metres[run]) for number, start, end, run in rows]
+
+    def _grid(self, until: float, row: int) -> Floats:
+        start, missing, step = self._metre_table[[0, 1, row]]
+        stop = np.minimum(np.append(start[1:], np.inf), self.to_quarters(until))
+        first = np.ceil((missing - _SLACK) / step)
+        counts = np.clip(np.ceil((stop - start + missing - _SLACK) / step) - first, 0, MAX_GRID_POINTS)
+        ends = np.minimum(np.cumsum(counts), MAX_GRID_POINTS).astype(np.int64)
+        sizes = np.diff(ends, prepend=0)
+        run = np.repeat(np.arange(len(start)), sizes)
+        steps = np.arange(ends[-1]) - (ends - sizes)[run] + first[run]
+        return start[run] - missing[run] + steps * step[run]
+
+
+def timeline_from_beats(times: ArrayLike, places: Sequence[int] | NDArray[np.integer]) -> Timeline:
+    """A timeline with one quarter for each tracked beat. `places` counts each bar's beats from 1.
+
+    Whatever precedes the first downbeat is the pickup bar, number 0.
+    """
+    seconds = np.maximum(np.asarray(times, dtype=float), 0.0)
+    if len(seconds) < 2:
+        return Timeline(metrical=False)
+    periods = np.maximum(np.diff(seconds), 1e-6)
+    downbeats = np.flatnonzero(np.asarray(places) == 1)
+    if not len(downbeats):
+        downbeats = np.array([0])
+    lengths = np.diff(downbeats).tolist()
+    usual = max(set(lengths), key=lengths.count) if lengths else max(int(np.max(places)), 4)
+    lead = float(seconds[0] / periods[0])
+    tempos = [Tempo(0.0, float(periods[0]))]
+    tempos += [Tempo(lead + beat, float(periods[beat])) for beat in range(1, len(periods))]
+    first = lead + int(downbeats[0])
+    metres = []
+    if first > _SLACK:
+        bars_before = int(np.ceil((first - _SLACK) / usual))
+        metres.append(Metre(0.0, usual, 4, 1 - bars_before, max(bars_before * usual - first, 0.0)))
+    lengths.append(max(usual, len(seconds) - int(downbeats[-1])))
+    for bar, (beat, length) in enumerate(zip(downbeats.tolist(), lengths, strict=True)):
+        if bar == 0 or length != lengths[bar - 1]:
+            metres.append(Metre(lead + beat if metres else 0.0, length, 4, bar + 1))
+    return Timeline(tuple(tempos), tuple(metres))

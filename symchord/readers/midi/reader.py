@@ -1,0 +1,127 @@
+"""A MIDI file's bytes as a Piece."""
+
+from collections.abc import Collection
+from functools import partial
+
+import numpy as np
+
+from symchord.model.pedal import sustained_ends
+from symchord.model.piece import Marker, Notes, Piece, check_limits, make_notes
+from symchord.model.timeline import Timeline
+from symchord.readers.midi import channels
+from symchord.readers.midi.channels import Messages
+from symchord.readers.midi.clean_copy import clean_copy
+from symchord.readers.midi.events import Events, Ints, scan
+from symchord.readers.midi.pairing import NEVER, pair_notes
+from symchord.readers.midi.timing import read_key_signature, read_timing
+
+TEXT, TRACK_NAME, MARKER = 0x01, 0x03, 0x06
+_UNENDED_NOTE_QUARTERS = 16
+
+
+def read_midi(
+    data: bytes,
+    name: str,
+    *,
+    pedal: bool = True,
+    drum_channels: Collection[int] | None = None,
+    encoding: str | None = None,
+) -> Piece:
+    """Read a Standard MIDI File. `drum_channels` (from 1) overrides the search for percussion."""
+    events = scan(data, name)
+    timeline, per_quarter = read_timing(events)
+    messages = channels.unpack(events)
+    is_note = messages.kinds <= 0x9
+    strokes, controls = messages.select(is_note), messages.select(~is_note)
+    is_on = (strokes.kinds == 0x9) & (strokes.second > 0)
+    ons = strokes.select(is_on)
+    track_names = _track_names(events, encoding)
+
+    changes = controls.select(controls.kinds == 0xC)
+    programs = channels.value_at(ons, changes.lanes, changes.ticks, changes.first, 0)
+    if drum_channels is None:
+        drums = channels.find_drums(events, controls, ons, programs, track_names)
+    else:
+        drums = np.isin(ons.lanes % 16 + 1, list(drum_channels))
+
+    ends = pair_notes((strokes.tracks * 16 + strokes.lanes % 16) * 128 + strokes.first, strokes.ticks, is_on)
+    if (ends == NEVER).any():
+        if (ends[~drums] == NEVER).any():
+            events.warnings.append("notes that are never released were given an end")
+        ends = np.where(ends == NEVER, _forced_ends(events, controls, ons, per_quarter), ends)
+    start, end = timeline.to_seconds(np.stack([ons.ticks, ends]) / per_quarter)
+    check_limits(name, seconds=float(end.max(initial=0.0)))
+
+    def notes_where(chosen: np.ndarray) -> Notes:
+        columns = {"velocity": ons.second, "track": ons.tracks, "channel": ons.lanes, "program": programs}
+        return make_notes(
+            start[chosen], end[chosen], ons.first[chosen], **{k: v[chosen] for k, v in columns.items()}
+        )
+
+    notes, percussion = notes_where(~drums), notes_where(drums)
+    if pedal and len(notes):
+        _apply_pedal(notes, controls, timeline, per_quarter)
+        check_limits(name, seconds=float(notes["end"].max()))
+    notes["channel"] %= 16
+    percussion["channel"] %= 16
+    key_signature = read_key_signature(events)
+    markers = sorted((extra for extra in events.extras if extra.kind == MARKER), key=lambda extra: extra.tick)
+    marker_times = timeline.to_seconds([extra.tick / per_quarter for extra in markers]).tolist()
+    return Piece(
+        notes,
+        timeline,
+        title=_title(events, track_names, ons, encoding),
+        track_names=track_names,
+        drums=percussion,
+        key_signature=key_signature,
+        warnings=tuple(dict.fromkeys(events.warnings)),
+        _markers=tuple(
+            Marker(t, _decode(m.data, encoding)) for t, m in zip(marker_times, markers, strict=True)
+        ),
+        _midi=partial(clean_copy, data, name),
+    )
+
+
+def _forced_ends(events: Events, controls: Messages, ons: Messages, per_quarter: float) -> Ints:
+    """An unreleased note stops at all-notes-off, at the end of the file, or after a few bars."""
+    ends = np.minimum(ons.ticks + int(_UNENDED_NOTE_QUARTERS * per_quarter), max(events.track_ends))
+    stops = controls.controllers(channels.ALL_SOUND_OFF, channels.ALL_NOTES_OFF)
+    # With time reversed, the last stop before a note is the first one after it.
+    mirrored = Messages(-ons.ticks - 1, ons.tracks, ons.lanes, ons.kinds, ons.first, ons.second)
+    return np.minimum(ends, channels.value_at(mirrored, stops.lanes, -stops.ticks, stops.ticks, NEVER))
+
+
+def _apply_pedal(notes: Notes, controls: Messages, timeline: Timeline, per_quarter: float) -> None:
+    """`notes["channel"]` still holds lanes here."""
+    pedal = controls.controllers(channels.SUSTAIN, channels.RESET_CONTROLLERS)
+    pedal = pedal.select(np.argsort(pedal.ticks, kind="stable"))
+    times = timeline.to_seconds(pedal.ticks / per_quarter)
+    down = (pedal.first == channels.SUSTAIN) & (pedal.second >= 64)
+    last_release = float(notes["release"].max())
+    for lane in np.unique(pedal.lanes[down]):
+        own, played = pedal.lanes == lane, notes["channel"] == lane
+        notes["end"][played] = sustained_ends(notes[played], times[own], down[own], last_release)
+
+
+def _decode(text: bytes, encoding: str | None) -> str:
+    try:
+        decoded = text.decode(encoding or "utf-8")
+    except UnicodeError:
+        decoded = text.decode(encoding or "cp1252", errors="replace")
+    return " ".join("".join(c if c.isprintable() else " " for c in decoded[:1000]).split())
+
+
+def _track_names(events: Events, encoding: str | None) -> tuple[str, ...]:
+    names = [""] * len(events.track_ends)
+    for extra in events.extras:
+        if extra.kind == TRACK_NAME and not names[extra.track]:
+            names[extra.track] = _decode(extra.data, encoding)
+    return tuple(names)
+
+
+def _title(events: Events, names: tuple[str, ...], ons: Messages, encoding: str | None) -> str:
+    """A karaoke title, or the name of the first track unless that is one part among several."""
+    for extra in events.extras:
+        if extra.kind == TEXT and extra.data.startswith(b"@T"):
+            return _decode(extra.data[2:], encoding)
+    return names[0] if names and (len(names) == 1 or not (ons.tracks == 0).any()) else ""

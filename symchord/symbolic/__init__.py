@@ -1,0 +1,1 @@
+"""Methods that work on notes: segments, candidates, the lattice and its solvers."""

@@ -1,0 +1,1 @@
+"""Pitches, chords, keys, spelling, Roman numerals and Lerdahl's distance. No I/O."""

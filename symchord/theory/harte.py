@@ -1,0 +1,28 @@
+"""Reading Harte labels such as `Eb:min7/b3`."""
+
+import re
+from functools import lru_cache
+
+from symchord.errors import OptionError
+from symchord.theory.chord import NO_CHORD, UNKNOWN_CHORD, Chord, chord_on
+from symchord.theory.naming import HARTE_SHORTHANDS, QUALITIES
+from symchord.theory.pitch import degree_fifths, note_fifths, pitch_class
+
+_LABEL = re.compile(r"([A-G](?:#{0,3}|b{0,3}))(?::(?=[\w(])(\w*)(?:\(([^()]+)\))?)?(?:/([#b]*\d+))?")
+_READABLE = HARTE_SHORTHANDS | {"aug7": QUALITIES["7#5"], "maj11": (*QUALITIES["maj7"], "9", "11")}
+
+
+@lru_cache(maxsize=4096)
+def parse_harte(label: str) -> Chord:
+    """The chord of a Harte label; `OptionError` if it is not one."""
+    if label in ("N", "X"):
+        return NO_CHORD if label == "N" else UNKNOWN_CHORD
+    match = _LABEL.fullmatch(label)
+    if not match or (match[2] and match[2] not in _READABLE):
+        raise OptionError(f"{label!r} is not a Harte chord label")
+    root, shorthand, changes, bass = match.groups()
+    degrees = set(_READABLE[shorthand or ("1" if changes else "maj")])
+    for change in changes.replace(" ", "").split(",") if changes else ():
+        degree_fifths(change.removeprefix("*"))
+        degrees = degrees - {change[1:]} if change.startswith("*") else degrees | {change}
+    return chord_on(note_fifths(root), tuple(degrees), pitch_class(degree_fifths(bass or "1")))

@@ -1,0 +1,72 @@
+"""Major and minor keys."""
+
+import re
+from dataclasses import dataclass
+
+from symchord.errors import OptionError
+from symchord.theory.pitch import ACCIDENTAL_SIGNS, note_fifths, note_name, pitch_class, rotate, to_mask
+
+MAJOR_SCALE = to_mask((0, 2, 4, 5, 7, 9, 11))
+NATURAL_MINOR_SCALE = to_mask((0, 2, 3, 5, 7, 8, 10))
+_USUAL_TONICS = ("C", "Db", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
+_USUAL_TONICS += ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "G#", "A", "Bb", "B")
+_KEY = re.compile(r"([A-Ga-g])(#{0,2}|b{0,2}|-{0,2})[\s:_-]*(m|M|(?i:maj(?:or)?|min(?:or)?))?")
+
+
+@dataclass(frozen=True, slots=True)
+class Key:
+    """A key: `Key("Eb", "minor")`. Printed as `Eb minor`."""
+
+    tonic: str
+    mode: str = "major"
+
+    def __post_init__(self) -> None:
+        if self.mode not in ("major", "minor"):
+            raise OptionError(f"a key's mode is major or minor, not {self.mode!r}")
+        object.__setattr__(self, "tonic", note_name(note_fifths(self.tonic)))
+
+    @classmethod
+    def parse(cls, text: "str | Key") -> "Key":
+        """Read `Eb minor`, `Eb:min`, `Ebm`, `E♭` or `eb` (a bare lower-case tonic is minor)."""
+        if isinstance(text, Key):
+            return text
+        plain = str(text).strip().translate(ACCIDENTAL_SIGNS)
+        plain = re.sub(r"(?i)[ -]?sharp", "#", re.sub(r"(?i)[ -]?flat", "b", plain))
+        match = _KEY.fullmatch(re.sub(r"(?i)^([a-g])-(?=m..)", r"\1 ", plain))
+        if not match:
+            raise OptionError(f"{text!r} is not a key such as C, F#m or 'Eb minor'")
+        letter, accidental, mode = match.groups()
+        minor = letter.islower() if mode is None else mode == "m" or mode.lower().startswith("min")
+        return cls(letter.upper() + accidental.replace("-", "b"), "minor" if minor else "major")
+
+    @property
+    def label(self) -> str:
+        """The form used in label files: `Eb:minor`."""
+        return f"{self.tonic}:{self.mode}"
+
+    @property
+    def pitch_class(self) -> int:
+        """The tonic in semitones above C."""
+        return pitch_class(note_fifths(self.tonic))
+
+    @property
+    def sharps(self) -> int:
+        """The key signature; negative for flats."""
+        return note_fifths(self.tonic) - 3 * (self.mode == "minor")
+
+    def __str__(self) -> str:
+        return f"{self.tonic} {self.mode}"
+
+
+KEYS = tuple(Key(tonic, "minor" if index >= 12 else "major") for index, tonic in enumerate(_USUAL_TONICS))
+"""The 24 keys in their usual spelling, in the order of `key_index`."""
+
+
+def key_index(key: Key) -> int:
+    """0 to 11 for C to B major, 12 to 23 for C to B minor."""
+    return key.pitch_class + 12 * (key.mode == "minor")
+
+
+def scale_mask(key: Key) -> int:
+    """The pitch classes of the key signature."""
+    return rotate(NATURAL_MINOR_SCALE if key.mode == "minor" else MAJOR_SCALE, key.pitch_class)

@@ -1,0 +1,113 @@
+"""Names for a set of chord degrees: its quality, its Harte shorthand and its lead-sheet suffix."""
+
+from functools import lru_cache
+
+from symchord.theory.pitch import degree_number
+
+QUALITIES = {
+    name: tuple(degrees.split())
+    for name, degrees in {
+        "maj": "1 3 5",
+        "min": "1 b3 5",
+        "dim": "1 b3 b5",
+        "aug": "1 3 #5",
+        "sus2": "1 2 5",
+        "sus4": "1 4 5",
+        "6": "1 3 5 6",
+        "m6": "1 b3 5 6",
+        "7": "1 3 5 b7",
+        "maj7": "1 3 5 7",
+        "m7": "1 b3 5 b7",
+        "m7b5": "1 b3 b5 b7",
+        "dim7": "1 b3 b5 bb7",
+        "mMaj7": "1 b3 5 7",
+        "7sus4": "1 4 5 b7",
+        "7#5": "1 3 #5 b7",
+    }.items()
+}
+TRIAD_OF = {
+    name: next(triad for triad in QUALITIES if QUALITIES[triad] == degrees[:3])
+    for name, degrees in QUALITIES.items()
+}
+
+# Harte allows aug7 and maj11 too, but mir_eval cannot encode them.
+HARTE_SHORTHANDS = {name: QUALITIES[name] for name in ("maj", "min", "dim", "aug", "sus2", "sus4")} | {
+    "maj6": QUALITIES["6"],
+    "min6": QUALITIES["m6"],
+    "7": QUALITIES["7"],
+    "maj7": QUALITIES["maj7"],
+    "min7": QUALITIES["m7"],
+    "hdim7": QUALITIES["m7b5"],
+    "dim7": QUALITIES["dim7"],
+    "minmaj7": QUALITIES["mMaj7"],
+    "9": (*QUALITIES["7"], "9"),
+    "maj9": (*QUALITIES["maj7"], "9"),
+    "min9": (*QUALITIES["m7"], "9"),
+    "11": (*QUALITIES["7"], "9", "11"),
+    "min11": (*QUALITIES["m7"], "9", "11"),
+    "13": (*QUALITIES["7"], "9", "11", "13"),
+    "maj13": (*QUALITIES["maj7"], "9", "11", "13"),
+    "min13": (*QUALITIES["m7"], "9", "11", "13"),
+    "5": ("1", "5"),
+    "1": ("1",),
+}
+_SUFFIXES = {name: name for name in QUALITIES} | {"maj": "", "min": "m"}
+
+
+@lru_cache(maxsize=1024)
+def quality_of(degrees: tuple[str, ...]) -> str:
+    """The nearest name in `QUALITIES`. A chord with neither third nor suspension counts as major."""
+    has = set(degrees)
+    if "b3" in has and "3" not in has:
+        if "b5" in has and "5" not in has:
+            return "m7b5" if "b7" in has else "dim7" if has & {"bb7", "6"} else "dim"
+        return "m7" if "b7" in has else "mMaj7" if "7" in has else "m6" if "6" in has else "min"
+    if "3" not in has and "4" in has:
+        return "7sus4" if "b7" in has else "sus4"
+    if "3" not in has and "2" in has:
+        return "sus2"
+    if "#5" in has and "5" not in has and "7" not in has:
+        return "7#5" if "b7" in has else "aug"
+    return "7" if "b7" in has else "maj7" if "7" in has else "6" if "6" in has else "maj"
+
+
+@lru_cache(maxsize=1024)
+def harte_quality(degrees: tuple[str, ...]) -> str:
+    """What follows the colon in a Harte label: `min7`, `aug(b7)`, `7(*5,b5)`."""
+    wanted, third = set(degrees), QUALITIES[quality_of(degrees)][1]
+
+    def changes(name: str) -> list[str]:
+        base = HARTE_SHORTHANDS[name]
+        return [f"*{d}" for d in base if d not in wanted] + [d for d in degrees if d not in base]
+
+    def fits(name: str) -> bool:
+        base = HARTE_SHORTHANDS[name]
+        return set(base) == wanted or (third in base and set(base[3:]) <= wanted)
+
+    name = min(filter(fits, HARTE_SHORTHANDS), key=lambda name: len(changes(name)))
+    return f"{name}({','.join(changes(name))})" if changes(name) else name
+
+
+@lru_cache(maxsize=1024)
+def symbol_suffix(degrees: tuple[str, ...]) -> str:
+    """What follows the root in a lead-sheet symbol: `m7`, `13`, `7b9`, `6/9`, `add9`."""
+    if degrees == ("1", "5"):
+        return "5"
+    quality = quality_of(degrees)
+    base, suffix = QUALITIES[quality], _SUFFIXES[quality]
+    extra = [degree for degree in degrees if degree not in base]
+    altered_fifth = bool({"b5", "#5"} & set(extra))
+    omitted = [d for d in base if d not in degrees and not (d == "5" and altered_fifth)]
+    if quality in ("6", "m6") and "9" in extra:
+        suffix, extra = f"{suffix}/9", [degree for degree in extra if degree != "9"]
+    elif "7" in suffix and quality != "dim7" and any(degree_number(d) == 9 for d in extra):
+        stack = [degree for degree in extra if degree in ("9", "11", "13")]
+        if stack:
+            suffix, extra = suffix.replace("7", stack[-1]), [d for d in extra if d not in stack]
+    seventh = len(base) == 4 and quality not in ("6", "m6")
+    marks = [d if d[0] in "#b" and (seventh or d in ("b5", "#5")) else f"add{d}" for d in extra]
+    marks += [f"no{degree_number(degree)}" for degree in omitted]
+    # Brackets keep `C(b5)` from reading as a chord on Cb.
+    if omitted or (marks and not suffix and marks[0][0] in "#b"):
+        return f"{suffix}({','.join(marks)})"
+    return suffix + "".join(marks)

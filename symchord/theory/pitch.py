@@ -1,0 +1,88 @@
+"""Spelt notes and intervals as places on the line of fifths (F -1, C 0, G 1), and 12-bit pitch-class sets."""
+
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+from symchord.errors import OptionError
+
+_LETTERS = "FCGDAEB"
+_NOTE = re.compile(r"([A-Ga-g])(#{0,3}|b{0,3})")
+_DEGREE = re.compile(r"(#{0,3}|b{0,3})(1[0-3]|[1-9])")
+_DEGREE_FIFTHS = (0, 2, 4, -1, 1, 3, 5)
+ACCIDENTAL_SIGNS = str.maketrans({"♭": "b", "♯": "#", "♮": "", "𝄫": "bb", "𝄪": "##"})
+
+
+def accidentals(sharps: int) -> str:
+    """`#`, `bb` and so on; a negative count means flats."""
+    return "#" * sharps + "b" * -sharps
+
+
+def note_name(fifths: int) -> str:
+    """The name of a place on the line of fifths: -2 is `Bb`."""
+    sharps, letter = divmod(fifths + 1, 7)
+    return _LETTERS[letter] + accidentals(sharps)
+
+
+@lru_cache(maxsize=256)
+def note_fifths(name: str) -> int:
+    """The place of a note name on the line of fifths: `Bb` is -2."""
+    match = _NOTE.fullmatch(name.translate(ACCIDENTAL_SIGNS))
+    if not match:
+        raise OptionError(f"{name!r} is not a note name such as C, F# or Bb")
+    return _LETTERS.index(match[1].upper()) - 1 + 7 * (match[2].count("#") - match[2].count("b"))
+
+
+def pitch_class(fifths: int) -> int:
+    """Semitones above C, or above the root for an interval."""
+    return fifths * 7 % 12
+
+
+def spell_from(semitones: int, lowest: int) -> int:
+    """The one place in `lowest .. lowest + 11` that sounds as this pitch class."""
+    return lowest + (semitones * 7 - lowest) % 12
+
+
+def without_double_accidental(fifths: int) -> int:
+    """The same sound within Fb .. B#."""
+    while fifths < -8:
+        fifths += 12
+    while fifths > 12:
+        fifths -= 12
+    return fifths
+
+
+@lru_cache(maxsize=256)
+def degree_fifths(degree: str) -> int:
+    """The interval of a Harte degree such as `b7` or `#11`, in fifths."""
+    match = _DEGREE.fullmatch(degree)
+    if not match:
+        raise OptionError(f"{degree!r} is not a chord degree such as 3, b7 or #11")
+    return _DEGREE_FIFTHS[(int(match[2]) - 1) % 7] + 7 * (match[1].count("#") - match[1].count("b"))
+
+
+def degree_number(degree: str) -> int:
+    """A degree without its accidental: `b7` gives 7."""
+    return int(degree.lstrip("#b"))
+
+
+def degree_name(fifths: int) -> str:
+    """The Harte degree, within the octave, of an interval in fifths."""
+    sharps, place = divmod(fifths + 1, 7)
+    return accidentals(sharps) + "4152637"[place]
+
+
+def to_mask(pitches: Iterable[int]) -> int:
+    """The 12-bit set of these pitches' classes; bit 0 is C."""
+    return sum({1 << pitch % 12 for pitch in pitches})
+
+
+def from_mask(mask: int) -> tuple[int, ...]:
+    """The pitch classes of a 12-bit set."""
+    return tuple(bit for bit in range(12) if mask >> bit & 1)
+
+
+def rotate(mask: int, semitones: int) -> int:
+    """A 12-bit set transposed up."""
+    semitones %= 12
+    return (mask << semitones | mask >> 12 - semitones) & 0xFFF
