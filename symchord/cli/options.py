@@ -1,0 +1,108 @@
+"""The options that say how to analyse, shared by the commands that do."""
+
+import argparse
+from typing import Any
+
+_KEYWORDS = (
+    *("method", "vocabulary", "resolution", "key", "written", "model"),
+    *("pedal", "tracks", "exclude_tracks", "drum_channels", "encoding", "metre", "beats", "soundfont"),
+)
+_NOT_SETTINGS = ("source", "sources", "jobs", "scheduler")
+_CONSTANTS = {"true": True, "false": False, "null": None}
+
+
+def add_analysis_options(parser: argparse.ArgumentParser, *, method: bool = True) -> None:
+    """Add the options. A command with a `--method` of its own passes `method=False`."""
+    add = parser.add_argument_group("analysis").add_argument
+    if method:
+        add(
+            "--method",
+            metavar="NAME",
+            help="for notes, learned (default) or tps; for audio, dbn (default), meter-hmm, grammar or rules",
+        )
+    add("--vocabulary", metavar="NAME", help="majmin, triads, sevenths or extended")
+    add("--resolution", metavar="UNIT", help="free (default), or at most one chord a beat or bar")
+    add("--key", help="the key, if it is known, such as 'Eb minor'")
+    add("--written", action="store_true", default=None, help="give the chords written in the file")
+    add("--model", metavar="FILE", help="a model from symchord train, for method learned")
+    add("--beats", choices=("tracked", "true"), help="the beats that an audio method uses on rendered notes")
+    add("--soundfont", metavar="FILE", help="the instruments with which an audio method renders notes")
+    add(
+        "--set",
+        dest="settings",
+        action="append",
+        type=_setting,
+        metavar="NAME=VALUE",
+        help="any other setting of the method; may be repeated",
+    )
+
+    add = parser.add_argument_group("reading").add_argument
+    add("--no-pedal", dest="pedal", action="store_false", default=None, help="ignore the sustain pedal")
+    for flag, verb in (("track", "use only"), ("exclude-track", "leave out")):
+        add(
+            f"--{flag}s",
+            f"--{flag}",
+            action="extend",
+            type=_tracks,
+            metavar="LIST",
+            help=f"{verb} these tracks: numbers from 0 or parts of names, with commas between",
+        )
+    add(
+        "--drum-channels",
+        action="extend",
+        type=_channels,
+        metavar="LIST",
+        help="the MIDI channels (1 to 16) that hold percussion, or 'none'",
+    )
+    add("--encoding", metavar="NAME", help="the encoding of text in the file, such as shift_jis")
+    add("--metre", "--meter", metavar="N/D", help="the metre of a chart or Band-in-a-Box song, such as 3/4")
+
+
+def analysis_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords for `analyze`: only those that the user gave."""
+    options = {name: value for name in _KEYWORDS if (value := getattr(args, name, None)) is not None}
+    options.update(args.settings or ())
+    return options
+
+
+def _items(text: str) -> list[str]:
+    items = [item.strip() for item in text.split(",") if item.strip()]
+    if not items:
+        raise argparse.ArgumentTypeError("the list is empty")
+    return items
+
+
+def _tracks(text: str) -> list[int | str]:
+    return [int(item) if item.isdecimal() else item for item in _items(text)]
+
+
+def _channels(text: str) -> list[int]:
+    if text.lower() == "none":
+        return []
+    if not all(item.isdecimal() and 1 <= int(item) <= 16 for item in _items(text)):
+        raise argparse.ArgumentTypeError(f"expected numbers from 1 to 16 or 'none', not {text!r}")
+    return [int(item) for item in _items(text)]
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    name, equals, value = text.partition("=")
+    name = name.strip().replace("-", "_")
+    if not equals or not name.isidentifier():
+        raise argparse.ArgumentTypeError(f"expected NAME=VALUE, not {text!r}")
+    if name in _KEYWORDS or name in _NOT_SETTINGS:
+        raise argparse.ArgumentTypeError(f"{name} is not a setting of a method; it has an option of its own")
+    return name, _value(value)
+
+
+def _value(text: str) -> Any:
+    """A number, true, false, null or a JSON list if it reads as one, and otherwise the text."""
+    import json
+
+    if text.lower() in _CONSTANTS:
+        return _CONSTANTS[text.lower()]
+    for read in (int, float, json.loads):
+        try:
+            return read(text)
+        except ValueError:
+            continue
+    return text
