@@ -1,0 +1,245 @@
+"""Reading back an analysis that was saved as JSON."""
+
+import base64
+import json
+import re
+import zlib
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+
+from symchord.errors import InputError
+from symchord.model.analysis import Analysis, ChordSpan, KeySpan
+from symchord.model.piece import MAX_NOTES, MAX_SECONDS, NOTE, UNSPELT, Notes, Piece, WrittenChord
+from symchord.model.stored import FORMAT, NOTE_COLUMNS, VERSION
+from symchord.model.timeline import Metre, Tempo, Timeline
+from symchord.readers.source import read_source
+from symchord.readers.text import decode_text
+from symchord.theory.chord import Chord
+from symchord.theory.harte import parse_harte
+from symchord.theory.key import Key
+
+MAX_STORED_BYTES = 256 * 2**20
+
+# MIGRATIONS[n] turns a document of version n into one of version n + 1.
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+
+_LATEST = 2 * MAX_SECONDS  # A last bar may be filled out past the limit on notes.
+_HUGE = 1e15
+_ROMAN = re.compile(r"[\w#+/()\[\]°-]{1,40}")
+_NOTE_RANGES = dict.fromkeys(("start", "end", "release"), (0.0, _LATEST)) | {
+    "pitch": (0, 127),
+    "velocity": (0, 127),
+    "track": (0, 2**31),
+    "channel": (0, 15),
+    "program": (0, 127),
+    "spelling": (-UNSPELT, UNSPELT),
+}
+
+
+def is_analysis_json(data: bytes) -> bool:
+    """Whether this is a JSON object that carries our format's name, in any Unicode encoding."""
+    if not data[:4096].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
+        return False
+    return f'"{FORMAT}"'.encode() in data.replace(b"\0", b"")
+
+
+def load_analysis(source: Any) -> Analysis:
+    """Read an analysis that was saved as JSON, from a path, bytes or an open file.
+
+    The result equals the one that was saved, and has its notes. It has no graph and no rivals.
+    """
+    data, name, path = read_source(source, MAX_STORED_BYTES)
+    document = _parse(data, name)
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{name}: this JSON is not an analysis saved by symchord")
+    try:
+        version = _Value(document)["version"].whole(1)
+        if version <= VERSION:
+            for older in range(version, VERSION):
+                document = MIGRATIONS[older](document)
+            return _analysis(_Value(document), path)
+    except _Damaged as error:
+        raise InputError(f"{name}: damaged analysis: {error}") from None
+    raise InputError(f"{name}: format version {version} needs a newer symchord; this one reads {VERSION}")
+
+
+def _parse(data: bytes, name: str) -> Any:
+    try:
+        try:
+            return json.loads(data)  # Knows the Unicode encodings, and leaves text as it is.
+        except ValueError:
+            return json.loads(decode_text(data, name))
+    except json.JSONDecodeError as error:
+        cause = error.msg.removesuffix(" at").removesuffix(" starting")
+        raise InputError(f"{name}: line {error.lineno}: not valid JSON, or cut off ({cause})") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError(f"{name}: this JSON is not an analysis saved by symchord") from None
+
+
+class _Damaged(Exception):
+    """A member is missing or wrong."""
+
+
+class _Value:
+    """A JSON value that knows its place in the document, so that a complaint can name it."""
+
+    def __init__(self, raw: Any, place: str = "") -> None:
+        self.raw, self.place = raw, place
+
+    def fail(self, wanted: str) -> NoReturn:
+        problem = "is missing" if self.raw is None else f"must be {wanted}"
+        raise _Damaged(f"{self.place.lstrip('.')} {problem}")
+
+    def of(self, kind: type, wanted: str) -> Any:
+        return self.raw if isinstance(self.raw, kind) else self.fail(wanted)
+
+    def __getitem__(self, name: str) -> "_Value":
+        return _Value(self.of(dict, "an object").get(name), f"{self.place}.{name}")
+
+    def members(self) -> list["_Value"]:
+        return [_Value(raw, f"{self.place}[{index}]") for index, raw in enumerate(self.of(list, "a list"))]
+
+    def text(self) -> str:
+        return str(self.of(str, "text"))
+
+    def number(self, lowest: float = 0.0, highest: float = _HUGE) -> float:
+        if type(self.raw) not in (int, float) or not lowest <= self.raw <= highest:
+            self.fail(f"a number from {lowest:g} to {highest:g}")
+        return float(self.raw)
+
+    def whole(self, lowest: float, highest: float = _HUGE) -> int:
+        return int(self.raw) if self.number(lowest, highest).is_integer() else self.fail("a whole number")
+
+    def key(self) -> Key:
+        try:
+            return Key(*self.text().split(" ", 1)) if " " in self.text() else Key.parse(self.text())
+        except ValueError:
+            self.fail("a key such as 'Eb minor'")
+
+    def optional(self, read: Callable[["_Value"], Any]) -> Any:
+        return None if self.raw is None else read(self)
+
+
+def _analysis(document: _Value, path: Path | None) -> Analysis:
+    timeline, title = _timeline(document["timeline"]), document["title"].text()
+    chords = tuple(_span(row) for row in document["chords"].members())
+    keys = tuple(KeySpan(*_times(row), row["key"].key()) for row in document["keys"].members())
+    _check_order(document["chords"], chords)
+    _check_order(document["keys"], keys)
+    quarters = timeline.to_quarters([(span.start, span.end) for span in chords])
+    if not np.allclose(quarters, [(span.start_quarter, span.end_quarter) for span in chords], atol=1e-3):
+        document["chords"].fail("at the same places in seconds and in quarters")
+    return Analysis(
+        chords=chords,
+        keys=keys,
+        key=document["key"].optional(_Value.key),
+        method=document["method"].text(),
+        timeline=timeline,
+        title=title,
+        warnings=tuple(warning.text() for warning in document["warnings"].members()),
+        details=document["details"].of(dict, "an object"),
+        piece=document["piece"].optional(lambda piece: _piece(piece, timeline, title, path)),
+        _source=path,
+    )
+
+
+def _times(row: _Value) -> tuple[float, float]:
+    start = row["start"].number(0.0, _LATEST)
+    return start, row["end"].number(start, _LATEST)
+
+
+def _check_order(value: _Value, spans: Sequence[ChordSpan | KeySpan]) -> None:
+    if any(later.start < span.end - 1e-6 for span, later in zip(spans, spans[1:], strict=False)):
+        value.fail("in order of time, with no overlap")
+
+
+def _span(row: _Value) -> ChordSpan:
+    roman = row["roman"].optional(_Value.text)
+    if roman is not None and not _ROMAN.fullmatch(roman):
+        row["roman"].fail("a Roman numeral")
+    return ChordSpan(
+        *_times(row),
+        start_quarter=row["start_quarter"].number(),
+        end_quarter=row["end_quarter"].number(),
+        bar=row["bar"].whole(-_HUGE),
+        beat=row["beat"].number(),
+        chord=_chord(row),
+        key=row["key"].optional(_Value.key),
+        roman=roman,
+        confidence=row["confidence"].optional(lambda value: value.number(0.0, 1.0)),
+    )
+
+
+def _chord(row: _Value) -> Chord:
+    spelling = row["spelling"]
+    try:
+        if spelling.raw is not None:
+            degrees = tuple(degree.text() for degree in spelling["degrees"].members())
+            spelt = Chord(spelling["root"].text(), degrees, spelling["bass"].text())
+            if spelt.harte == row["harte"].text():  # Otherwise the label has been edited, and wins.
+                return spelt
+    except ValueError:
+        spelling.fail("a root, degrees and a bass")
+    try:
+        return parse_harte(row["harte"].text())
+    except ValueError:
+        row["harte"].fail("a Harte chord label")
+
+
+def _timeline(value: _Value) -> Timeline:
+    tempos = []
+    for pair in value["tempos"].members():
+        parts = pair.members()
+        if len(parts) != 2:
+            pair.fail("a quarter and its length in seconds")
+        tempos.append(Tempo(parts[0].number(), parts[1].number(1e-9)))
+    metres = [_metre(row) for row in value["metres"].members()]
+    for name, changes in (("tempos", tempos), ("metres", metres)):
+        quarters = [change.quarter for change in changes]
+        if quarters[:1] != [0.0] or quarters != sorted(quarters):
+            value[name].fail("in order, from quarter 0")
+    return Timeline(tuple(tempos), tuple(metres), value["metrical"].of(bool, "true or false"))
+
+
+def _metre(row: _Value) -> Metre:
+    numerator, denominator = row["numerator"].whole(1, 1e6), row["denominator"].whole(1, 1e6)
+    missing = row["missing"].number(0.0, 4 * numerator / denominator)
+    return Metre(row["quarter"].number(), numerator, denominator, row["bar"].whole(-_HUGE), missing)
+
+
+def _piece(value: _Value, timeline: Timeline, title: str, path: Path | None) -> Piece:
+    return Piece(
+        notes=_notes(value["notes"]),
+        timeline=timeline,
+        title=title,
+        track_names=tuple(name.text() for name in value["track_names"].members()),
+        drums=_notes(value["drums"]),
+        written=tuple(WrittenChord(*_times(row), _chord(row)) for row in value["written"].members()),
+        key_signature=value["key_signature"].optional(_Value.key),
+        path=path,
+    )
+
+
+def _notes(value: _Value) -> Notes:
+    notes = np.zeros(value["count"].whole(0, MAX_NOTES), dtype=NOTE)
+    for name, kind in NOTE_COLUMNS.items() if len(notes) else ():
+        column = value["end" if name == "release" and value[name].raw is None else name]
+        size, inflater = len(notes) * np.dtype(kind).itemsize, zlib.decompressobj()
+        try:
+            packed = inflater.decompress(base64.b64decode(column.text()), size + 1)
+        except (ValueError, zlib.error):
+            packed = b""
+        if len(packed) != size or not inflater.eof:
+            column.fail(f"{len(notes)} packed values")
+        notes[name] = np.frombuffer(packed, dtype=kind)
+        lowest, highest = _NOTE_RANGES[name]
+        if not lowest <= notes[name].min().item() <= notes[name].max().item() <= highest:
+            column.fail(f"from {lowest:g} to {highest:g}")
+    if (np.diff(notes["start"]) < 0).any() or (notes["end"] < notes["start"]).any():
+        value.fail("in order of onset, each ending after it starts")
+    return notes

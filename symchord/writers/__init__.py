@@ -1,0 +1,98 @@
+"""The output formats, and saving an analysis in one. A writer is imported only when it is used."""
+
+import importlib
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from symchord._files import PathLike, refuse_to_overwrite, write_atomically
+from symchord.errors import OptionError
+
+if TYPE_CHECKING:
+    from symchord.model.analysis import Analysis
+
+
+class Format(NamedTuple):
+    """A file type. `writer` is `module:function` within this package.
+
+    `companions` are further files that are saved beside the main one.
+    """
+
+    suffix: str
+    binary: bool
+    writer: str
+    companions: tuple["Format", ...] = ()
+
+    @property
+    def suffixes(self) -> tuple[str, ...]:
+        """Of every file that is written, the main one first."""
+        return (self.suffix, *(companion.suffix for companion in self.companions))
+
+    def render(self, analysis: "Analysis") -> bytes:
+        """The main file's content; text is UTF-8."""
+        module, _, function = self.writer.partition(":")
+        content = getattr(importlib.import_module(f"{__name__}.{module}"), function)(analysis)
+        return content.encode(errors="replace") if isinstance(content, str) else bytes(content)
+
+
+FORMATS = {
+    "text": Format(".txt", False, "text:write_text"),
+    "lab": Format(".lab", False, "lab:write_lab", (Format(".key.lab", False, "lab:write_key_lab"),)),
+    "csv": Format(".csv", False, "table:write_csv"),
+    "json": Format(".json", False, "analysis_json:write_json"),
+    "html": Format(".html", False, "html:write_html"),
+    "png": Format(".png", True, "plot:write_png"),
+    "musicxml": Format(".musicxml", False, "musicxml:write_musicxml"),
+    "romantext": Format(".rntxt", False, "romantext:write_romantext"),
+    "lilypond": Format(".ly", False, "lilypond:write_lilypond"),
+    "midi": Format(".mid", True, "midi:write_midi"),
+    "jams": Format(".jams", False, "jams:write_jams"),
+    "svl": Format(".svl", False, "sonic_visualiser:write_sonic_visualiser"),
+    "notes": Format(".notes", False, "note_list:write_note_list"),
+    "tree": Format(".tree.txt", False, "tree:write_tree"),
+}
+_OTHER_SUFFIXES = {".htm": "html", ".midi": "midi", ".xml": "musicxml"}
+
+
+def get_format(name: str) -> Format:
+    """The format of this name; `OptionError` if there is none."""
+    if name not in FORMATS:
+        raise OptionError(f"format must be one of {', '.join(FORMATS)}, not {name!r}")
+    return FORMATS[name]
+
+
+def format_of(path: PathLike) -> str:
+    """The name of the format that a file's suffix stands for, in any letter case."""
+    names = {format.suffix: name for name, format in FORMATS.items()} | _OTHER_SUFFIXES
+    matches = [suffix for suffix in names if Path(path).name.lower().endswith(suffix)]
+    if not matches:
+        known = " ".join(format.suffix for format in FORMATS.values())
+        raise OptionError(f"{os.fspath(path)}: name a format, or use one of the suffixes {known}")
+    return names[max(matches, key=len)]
+
+
+def render_files(analysis: "Analysis", format: str) -> dict[str, bytes]:
+    """The content of each file of a format by its suffix, the main file first."""
+    main = get_format(format)
+    return {part.suffix: part.render(analysis) for part in (main, *main.companions)}
+
+
+def save(analysis: "Analysis", path: PathLike, format: str | None = None) -> None:
+    """Write whole files or none, and never over the file that was analysed."""
+    targets = _targets(Path(path), get_format(format_of(path) if format is None else format))
+    inputs = [analysis._source, analysis.piece.path if analysis.piece else None]
+    for target in targets:
+        refuse_to_overwrite(target, inputs)
+    contents = {target: part.render(analysis) for target, part in targets.items()}
+    for target, content in contents.items():
+        write_atomically(target, content, inputs=inputs)
+
+
+def _targets(path: Path, format: Format) -> dict[Path, Format]:
+    for companion in format.companions:
+        if path.name.lower().endswith(companion.suffix):
+            return {path: companion}
+    # Nothing belongs beside a pipe, or beside /dev/stdout when that leads to a file.
+    if (os.path.exists(path) and not os.path.isfile(path)) or str(path.parent) in ("/dev", "/dev/fd"):
+        return {path: format}
+    return {path: format} | {path.parent / (path.stem + part.suffix): part for part in format.companions}
