@@ -1,0 +1,1 @@
+"""Front ends and methods that work on sound."""

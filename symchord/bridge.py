@@ -1,0 +1,132 @@
+"""Between notes and sound: rendering pieces, and running the audio methods on either."""
+
+import importlib
+import inspect
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from symchord._files import PathLike
+from symchord.errors import InputError, OptionError
+from symchord.model.analysis import Analysis
+from symchord.model.assemble import assemble
+from symchord.model.piece import Piece
+from symchord.model.recording import MAX_RECORDING_SECONDS, Recording
+from symchord.model.timeline import Timeline
+from symchord.readers.audio_formats import audio_format, peek
+from symchord.theory.chord import NO_CHORD
+from symchord.theory.key import Key
+
+if TYPE_CHECKING:
+    from symchord.audio.material import Material
+
+BRIDGE_SETTINGS = ("beats", "chroma", "soundfont", "detune", "noise", "cache")
+_SHORTEST_SECONDS = 0.1
+_SILENT_PEAK = 1e-4  # Dither in a silent 16-bit file stays below this.
+
+
+def is_audio(source: Any) -> bool:
+    """Whether a source is sound, by its content. An open file is left where it was."""
+    return isinstance(source, Recording) or audio_format(peek(source)) is not None
+
+
+def analyze_audio(
+    source: Any,
+    *,
+    method: str = "dbn",
+    key: Key | None = None,
+    beats: str | None = None,
+    chroma: str = "audio",
+    soundfont: PathLike | None = None,
+    detune: float = 0.0,
+    noise: float | None = None,
+    cache: PathLike | None = None,
+    **settings: Any,
+) -> Analysis:
+    """Run an audio method on a recording, or on the rendering of a `Piece`.
+
+    `beats` is `tracked` or `true`; by default it is `true` only when `chroma` is `notes`.
+    """
+    run = importlib.import_module(f"symchord.audio.{method.replace('-', '_')}.method").analyze_material
+    _check_settings(method, run, settings)
+    if chroma not in ("audio", "notes"):
+        raise OptionError(f"chroma must be audio or notes, not {chroma!r}")
+    if beats is None:
+        beats = "true" if chroma == "notes" else "tracked"
+    if beats not in ("tracked", "true", True):  # `--set beats=true` may arrive as a boolean.
+        raise OptionError(f"beats must be tracked or true, not {beats!r}")
+    true_beats, from_notes = beats != "tracked", chroma == "notes"
+    if isinstance(source, Piece):
+        sound = {"soundfont": soundfont, "detune": detune, "noise": noise, "cache": cache}
+        material, piece, path = _piece_material(source, true_beats, from_notes, sound), source, source.path
+    else:
+        from symchord.audio.material import Material
+        from symchord.readers.audio import read_audio
+
+        given = {"chroma=notes": from_notes, "beats=true": true_beats, "soundfont": soundfont}
+        for name, value in (given | {"detune": detune, "noise": noise is not None}).items():
+            if value:
+                raise OptionError(f"{name} needs notes, such as a MIDI file, and this is a recording")
+        heard = read_audio(source)
+        material = Material(heard.duration, heard.samples, title=heard.title, warnings=heard.warnings)
+        piece, path = None, heard.path
+    reason = _why_no_chords(material, piece)
+    result = _no_chords(material, method, reason) if reason else run(material, key=key, **settings)
+    warnings = tuple(dict.fromkeys(material.warnings + result.warnings))
+    return replace(result, title=material.title, warnings=warnings, piece=piece, _source=path)
+
+
+def _check_settings(method: str, run: Callable[..., Any], settings: Collection[str]) -> None:
+    parameters = inspect.signature(run).parameters.values()
+    known = {p.name for p in parameters if p.kind is p.KEYWORD_ONLY and p.name != "key"}
+    for name in sorted(set(settings) - known):
+        listing = ", ".join(sorted({*known, *BRIDGE_SETTINGS}))
+        raise OptionError(f"method {method} has no setting {name!r}; it has {listing}")
+
+
+def playable(piece: Piece) -> Piece:
+    """The piece itself, or a backing track if it is a chord chart."""
+    if piece._chart is None:
+        return piece
+    from symchord.synthesis.arrange import arrange
+
+    return replace(arrange(piece), path=piece.path)
+
+
+def _piece_material(piece: Piece, true_beats: bool, from_notes: bool, sound: dict[str, Any]) -> "Material":
+    from symchord.audio.material import Beats, Material
+    from symchord.synthesis.render import synthesise
+
+    played = playable(piece)
+    duration, warnings = played.duration, piece.warnings
+    if duration > MAX_RECORDING_SECONDS:
+        hours = MAX_RECORDING_SECONDS / 3600
+        raise InputError(
+            f"{piece.path or 'the piece'}: longer than the audio methods' limit of {hours:.0f} hours"
+        )
+    if true_beats and not played.timeline.metrical:
+        true_beats, warnings = False, (*warnings, "the source has no beats of its own, so they were tracked")
+    samples = None
+    if not (true_beats and from_notes):
+        rendering = synthesise(played, **sound)
+        samples = rendering.samples[: int(duration * rendering.rate) + 1]
+    beats = Beats(*played.timeline.beats(duration)) if true_beats else None
+    return Material(duration, samples, played.notes if from_notes else None, beats, piece.title, warnings)
+
+
+def _why_no_chords(material: "Material", piece: Piece | None) -> str | None:
+    if piece and piece._chart is None and not (piece.notes["end"] > piece.notes["start"]).any():
+        return "there is only percussion" if len(piece.drums) else "there are no pitched notes"
+    if material.duration < _SHORTEST_SECONDS:
+        return f"the sound is shorter than {_SHORTEST_SECONDS} s"
+    samples = material.samples
+    if material.notes is None and samples is not None and samples.max() - samples.min() < 2 * _SILENT_PEAK:
+        return "the sound is silent"
+    return None
+
+
+def _no_chords(material: "Material", method: str, reason: str) -> Analysis:
+    boundaries, timeline = [0.0, material.duration], Timeline(metrical=False)
+    return assemble(
+        boundaries, [NO_CHORD], [None], method=method, timeline=timeline, warnings=[f"no chords: {reason}"]
+    )

@@ -1,0 +1,123 @@
+"""WAV, FLAC, OGG and MP3 files as mono sound at the analysis rate, read a block at a time."""
+
+import io
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from symchord._extras import require
+from symchord.errors import InputError
+from symchord.model.recording import (
+    HIGHEST_RATE,
+    LOWEST_RATE,
+    MAX_RECORDING_SECONDS,
+    RATE,
+    Recording,
+    Samples,
+)
+from symchord.readers.audio_formats import UNDECODABLE, audio_format, peek
+from symchord.readers.source import read_source
+
+MAX_STREAM_BYTES = 2**30  # For bytes and open files, which are held in memory whole.
+_BLOCK_VALUES = 2**16
+_LOUDEST = 1e10  # Beyond even 32-bit integers stored as floats.
+_CANCELLED = 1e-3  # The share of the first channel's energy below which a mix has cancelled itself.
+
+
+def read_audio(source: Any) -> Recording:
+    """Read a path, bytes, a binary file or a `Recording`. Damage that can be passed over is a warning."""
+    if isinstance(source, Recording):
+        return _from_memory(source)
+    if isinstance(source, str | os.PathLike) and os.path.isfile(source):
+        name, path = os.fsdecode(source), Path(os.fsdecode(source)).absolute()
+        head, size = peek(source), os.path.getsize(source)
+        opened: Any = os.fsencode(source) if os.name == "posix" else name
+        return replace(_decode(opened, name, head, size), path=path)
+    data, name, found = read_source(source, MAX_STREAM_BYTES)
+    return replace(_decode(io.BytesIO(data), name, peek(data), len(data)), path=found)
+
+
+def _from_memory(recording: Recording) -> Recording:
+    frames = recording.samples if recording.samples.ndim == 2 else recording.samples[:, None]
+    step = _BLOCK_VALUES // frames.shape[1]
+    warnings = list(recording.warnings)
+    blocks = (frames[start : start + step] for start in range(0, len(frames), step))
+    samples = _to_analysis_rate(blocks, recording.rate, "<Recording>", warnings)
+    return replace(recording, samples=samples, rate=RATE, warnings=tuple(dict.fromkeys(warnings)))
+
+
+def _decode(opened: Any, name: str, head: bytes, size: int) -> Recording:
+    kind = audio_format(head)
+    if kind in UNDECODABLE:
+        raise InputError(f"{name}: {kind} sound is not read; convert it to WAV, FLAC, OGG or MP3")
+    soundfile = require("soundfile", "audio")
+    try:
+        file = soundfile.SoundFile(opened)
+    except soundfile.SoundFileError as error:
+        raise InputError(f"{name}: cannot be read as {kind or 'sound'}: it is damaged or cut off") from error
+    warnings: list[str] = []
+    with file:
+        if not LOWEST_RATE <= file.samplerate <= HIGHEST_RATE:
+            raise InputError(
+                f"{name}: its sample rate of {file.samplerate} Hz is outside {LOWEST_RATE} to {HIGHEST_RATE}"
+            )
+        promised = file.frames / file.samplerate if file.frames < 2**62 else 0.0  # Streams give no length.
+        _check_length(promised, name)
+        title = " ".join("".join(c if c.isprintable() else " " for c in file.title[:1000]).split())
+        samples = _to_analysis_rate(_blocks(file, warnings), file.samplerate, name, warnings)
+    seconds = len(samples) / RATE
+    declared = int.from_bytes(head[4:8], "little") if head[:4] == b"RIFF" else 0
+    if "cut" in warnings or seconds < 0.98 * promised - 0.2 or size < declared < 0x7FFF0000:
+        if not len(samples):
+            raise InputError(f"{name}: the file is cut off before any sound")
+        warnings.append(f"the file is damaged or cut off; its first {seconds:.1f} s were read")
+    return Recording(samples, RATE, title, tuple(dict.fromkeys(w for w in warnings if w != "cut")))
+
+
+def _blocks(file: Any, warnings: list[str]) -> Iterator[Samples]:
+    step = max(_BLOCK_VALUES // file.channels, 1)
+    while True:
+        try:
+            block = file.read(step, dtype="float32", always_2d=True)
+        except RuntimeError:
+            warnings.append("cut")
+            return
+        if not len(block):
+            return
+        yield block
+
+
+def _to_analysis_rate(blocks: Iterable[Samples], rate: int, name: str, warnings: list[str]) -> Samples:
+    resampler = None if rate == RATE else require("soxr", "audio").ResampleStream(rate, RATE, 1)
+    pieces, frames = [np.zeros(0, np.float32)], 0
+    for block in blocks:
+        frames += len(block)
+        _check_length(frames / rate, name)
+        if not -_LOUDEST <= block.min() <= block.max() <= _LOUDEST:
+            warnings.append("samples that are not finite numbers were taken as silence")
+            block = np.where(np.abs(block) <= _LOUDEST, block, np.float32(0))
+        mono = _mix(block)
+        pieces.append(resampler.resample_chunk(mono) if resampler else mono)
+    if resampler:
+        pieces.append(resampler.resample_chunk(pieces[0], last=True))
+    return np.concatenate(pieces)
+
+
+def _mix(block: Samples) -> Samples:
+    """The mean of the channels, or the first alone where they cancel, as with a lead wired backwards."""
+    first = np.ascontiguousarray(block[:, 0])
+    if block.shape[1] == 1:
+        return first
+    mean = block @ np.full(block.shape[1], 1 / block.shape[1], np.float32)
+    return first if mean @ mean < _CANCELLED / block.shape[1] ** 2 * (first @ first) else mean
+
+
+def _check_length(seconds: float, name: str) -> None:
+    if seconds > MAX_RECORDING_SECONDS:
+        raise InputError(
+            f"{name}: longer than the limit of {MAX_RECORDING_SECONDS / 3600:.0f} hours of sound"
+        )

@@ -1,0 +1,1 @@
+"""Charts to notes, and notes to sound."""

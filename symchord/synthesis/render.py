@@ -1,0 +1,140 @@
+"""Notes to sound, with General MIDI instruments."""
+
+import hashlib
+import math
+from numbers import Real
+from pathlib import Path
+
+import numpy as np
+
+from symchord._extras import require
+from symchord._files import PathLike, atomic_path
+from symchord.errors import InputError, OptionError, OutputError
+from symchord.model.piece import Piece
+from symchord.model.recording import RATE, Recording, Samples, check_rate
+from symchord.synthesis.performance import TAIL_SECONDS, Performance, midi_sections, perform
+from symchord.synthesis.soundfont import Soundfont, open_soundfont, play
+
+MAX_RENDER_SECONDS = 2 * 3600.0
+MAX_RENDER_VALUES = 2 * 48_000 * MAX_RENDER_SECONDS + 1e6
+SOUND_FORMATS = {".wav": "WAV", ".flac": "FLAC", ".ogg": "OGG", ".mp3": "MP3"}
+_CACHE_FORMAT = 1
+_PEAK = 0.9
+_BLOCK = 2**16
+
+
+def synthesise(
+    piece: Piece,
+    *,
+    rate: int = RATE,
+    stereo: bool = False,
+    soundfont: PathLike | None = None,
+    detune: float = 0.0,
+    noise: float | None = None,
+    cache: PathLike | None = None,
+) -> Recording:
+    """The sound of a piece, on the piece's own clock.
+
+    `detune` is in cents. `noise` adds white noise that many decibels below the music.
+    `cache` is a folder that keeps each rendering under a digest of all that shapes it.
+    """
+    check_rate(rate)
+    _check_number("detune", detune, "cents", -1200, 1200)
+    if noise is not None:
+        _check_number("noise", noise, "decibels below the music", -40, 200)
+    name = piece.path or "the piece"
+    if piece.duration > MAX_RENDER_SECONDS:
+        raise InputError(
+            f"{name}: longer than the limit of {MAX_RENDER_SECONDS / 3600:.0f} hours for rendering"
+        )
+    shape = (math.ceil((piece.duration + TAIL_SECONDS) * rate), 2 if stereo else 1)
+    if shape[0] * shape[1] > MAX_RENDER_VALUES:
+        raise InputError(f"{name}: too long to render at {rate} Hz; choose a lower rate")
+    font, performance = open_soundfont(soundfont), perform(piece)
+    digest = hashlib.sha256(repr((_CACHE_FORMAT, font.digest, rate, shape, float(detune))).encode())
+    digest.update(performance.notes.tobytes() + np.array(performance.controls, dtype=float).tobytes())
+    stored = None if cache is None else Path(cache) / f"{digest.hexdigest()[:32]}.wav"
+    samples = _recall(stored, shape) if stored else None
+    if samples is None:
+        samples = _mix(performance, font, int(rate), shape, detune)
+        if stored:
+            write_sound(stored, Recording(samples, rate))
+    warnings = () if samples.any() else ("the rendering is silent",)
+    if noise is not None:
+        _add_noise(samples, noise)
+    sound = samples if stereo else samples[:, 0]
+    return Recording(sound, rate, piece.title, piece.warnings + warnings, piece.path)
+
+
+def _check_number(name: str, value: object, unit: str, lowest: float, highest: float) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not lowest <= float(value) <= highest:
+        raise OptionError(f"{name} is a number of {unit}, from {lowest} to {highest}, not {value!r}")
+
+
+def _mix(
+    performance: Performance, font: Soundfont, rate: int, shape: tuple[int, int], detune: float
+) -> Samples:
+    soxr = require("soxr", "audio")
+    # Playing slower and reading the result faster raises every pitch and leaves the timing as it was.
+    speed = 2 ** (detune / 1200)
+    mixed = np.zeros(shape, np.float32)
+    for start, midi in midi_sections(performance, speed):
+        played, native_rate = play(font, midi)
+        sound = (
+            played.astype(np.float32) if shape[1] == 2 else played[:, :1].astype(np.float32) + played[:, 1:]
+        )
+        target = mixed[round(start * rate) :]
+        sound = soxr.resample(sound, native_rate * speed, rate)[: len(target)]
+        target[: len(sound)] += sound
+    mixed *= _PEAK * 2**15 / max(float(mixed.max()), -float(mixed.min()), 1.0)
+    np.rint(mixed, out=mixed)  # To 16 bits, so that a rendering is the same from the cache as fresh.
+    mixed /= 2**15
+    return mixed
+
+
+def _recall(path: Path, shape: tuple[int, int]) -> Samples | None:
+    """None if the rendering is missing or damaged."""
+    soundfile = require("soundfile", "audio")
+    try:
+        with open(path, "rb") as file:
+            samples = soundfile.read(file, dtype="float32", always_2d=True)[0]
+    except (OSError, soundfile.SoundFileError):
+        return None
+    return samples if samples.shape == shape else None
+
+
+def _add_noise(samples: Samples, decibels: float) -> None:
+    level = math.sqrt(np.einsum("ij,ij", samples, samples, dtype=float) / samples.size) * 10 ** (
+        -decibels / 20
+    )
+    random = np.random.default_rng(0)
+    for start in range(0, len(samples), _BLOCK):
+        block = samples[start : start + _BLOCK]
+        block += level * random.standard_normal(block.shape, np.float32)
+    samples /= max(float(samples.max()) / _PEAK, -float(samples.min()) / _PEAK, 1.0)
+
+
+def sound_format(path: PathLike) -> str:
+    """The format that a file's suffix names."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in SOUND_FORMATS:
+        raise OptionError(f"{path}: a sound file's name must end in one of {', '.join(SOUND_FORMATS)}")
+    return SOUND_FORMATS[suffix]
+
+
+def write_sound(path: PathLike, recording: Recording) -> None:
+    """Write a sound file, whole or not at all, and never over the recording's source."""
+    soundfile, kind = require("soundfile", "audio"), sound_format(path)
+    samples = recording.samples
+    channels = samples.shape[1] if samples.ndim == 2 else 1
+    with atomic_path(path, inputs=[recording.path]) as temporary, open(temporary, "w+b") as target:
+        try:
+            with soundfile.SoundFile(
+                target.fileno(), "w", recording.rate, channels, format=kind, closefd=False
+            ) as file:
+                for start in range(0, len(samples), _BLOCK):
+                    block = np.clip(np.rint(samples[start : start + _BLOCK] * 2**15), -(2**15), 2**15 - 1)
+                    file.write(block.astype(np.int16))
+        except soundfile.SoundFileError as error:
+            cause = getattr(error, "error_string", error)
+            raise OutputError(f"{path}: cannot write {kind} at {recording.rate} Hz: {cause}") from error
