@@ -1,0 +1,79 @@
+"""The chords that a MIDI file names in its marker events."""
+
+import re
+from collections.abc import Collection, Sequence
+from statistics import median
+
+from symchord.errors import OptionError
+from symchord.model.piece import Piece, WrittenChord
+from symchord.readers.biab_chords import exported_chord
+from symchord.theory.chord import UNKNOWN_CHORD, Chord
+from symchord.theory.symbols import parse_chord
+
+_CHORD_START = re.compile(r"\(?(?:[A-G]|N[./]?C\.?\)?$|[NX?]$)")
+_REHEARSAL_MARK = re.compile(r"\(?([A-G])[ -]?[1-6]?\)?")
+_WORDS = ("Go", "Do")  # Also diminished chords, but only among other chords.
+_UNREADABLE_CHORD = re.compile(r"[A-G][#b]?(?:m|maj|Maj|dim|sus)?(?:7|9|11|13)\S*")
+_ENOUGH_CHORDS = 8
+_LONGEST_USUAL_CHORD = 4  # Bars.
+
+
+def written_from_markers(piece: Piece) -> tuple[WrittenChord, ...]:
+    """The chords of the piece's markers, or none if those only name sections."""
+    if not piece._markers:
+        return ()
+    chords = _read({marker.text for marker in piece._markers}, piece.track_names)
+    named = [marker for marker in piece._markers if marker.text in chords]
+    if not named or 2 * len(named) < min(len(piece._markers), 2 * _ENOUGH_CHORDS):
+        return ()
+    # Band-in-a-Box leaves a stray marker long after the last note.
+    end = piece.duration or _one_bar_after(piece, named[-1].time)
+    named = [marker for marker in named if marker.time < end]
+    sounding = [marker for marker in named if chords[marker.text] and marker.text not in _WORDS]
+    if not sounding or _are_rehearsal_marks(piece, sounding, end):
+        return ()
+    # Of two at one time, the later wins, but a bare letter gives way: it is likely a section's name.
+    changes: dict[float, str] = {}
+    for time, text in named:
+        if time not in changes or not _REHEARSAL_MARK.fullmatch(text) or len(changes[time]) == 1:
+            changes[time] = text
+    ends = [*list(changes)[1:], end]
+    return tuple(
+        WrittenChord(start, stop, chords[text])
+        for (start, text), stop in zip(changes.items(), ends, strict=True)
+    )
+
+
+def _read(texts: Collection[str], track_names: Sequence[str]) -> dict[str, Chord]:
+    """The chord of each text that names one."""
+    chords = {}
+    for text in filter(_CHORD_START.match, texts):
+        try:
+            chords[text] = parse_chord(text)
+        except OptionError:
+            if _UNREADABLE_CHORD.fullmatch(text):
+                chords[text] = UNKNOWN_CHORD
+    if any(name.endswith("(BB)") for name in track_names):
+        # One spelling that Band-in-a-Box never uses shows that another program wrote the markers.
+        exported = {text: chord for text in chords if (chord := exported_chord(text))}
+        if all(text in exported or chord.unknown for text, chord in chords.items()):
+            return chords | exported
+    return chords
+
+
+def _are_rehearsal_marks(piece: Piece, markers: Sequence[tuple[float, str]], end: float) -> bool:
+    """True of letters such as A, B, A2, C that come in alphabetical order or lie far apart."""
+    marks = [_REHEARSAL_MARK.fullmatch(text) for _, text in markers]
+    if not all(marks):
+        return False
+    letters = "".join(dict.fromkeys(mark[1] for mark in marks if mark))
+    if "ABCDEFG".startswith(letters) or (len(letters) > 1 and "BCDEFG".startswith(letters)):
+        return True
+    quarters = piece.timeline.to_quarters([*(time for time, _ in markers), end])
+    gaps = (quarters[1:] - quarters[:-1]).tolist()
+    return bool(median(gaps) > (_LONGEST_USUAL_CHORD + 0.5) * piece.timeline.metres[-1].bar_length)
+
+
+def _one_bar_after(piece: Piece, time: float) -> float:
+    timeline = piece.timeline
+    return float(timeline.to_seconds(timeline.to_quarters(time) + timeline.metres[-1].bar_length))
