@@ -96,11 +96,19 @@ class Timeline:
     def to_bars(self, quarters: ArrayLike) -> tuple[NDArray[np.int64], Floats]:
         """Bar numbers and beats (1.0 is the downbeat) of positions in quarters."""
         at = np.asarray(quarters, dtype=float)
-        index = np.maximum(np.searchsorted(self._metre_table[0], at + _SLACK, side="right") - 1, 0)
-        start, missing, bar, bar_length, beat_length = self._metre_table[:, index]
+        start, missing, bar, bar_length, beat_length = self._metres_at(at)
         bars = np.floor((at - start + missing + _SLACK) / bar_length)
         beats = 1 + np.maximum(at - start + missing - bars * bar_length, 0) / beat_length
         return (bar + bars).astype(np.int64), np.round(beats, 4)
+
+    def lengths_at(self, quarters: ArrayLike) -> tuple[Floats, Floats]:
+        """The lengths in quarters of a bar and of a beat, at positions in quarters."""
+        rows = self._metres_at(np.asarray(quarters, dtype=float))
+        return rows[3], rows[4]
+
+    def _metres_at(self, quarters: Floats) -> Floats:
+        index = np.searchsorted(self._metre_table[0], quarters + _SLACK, side="right") - 1
+        return self._metre_table[:, np.maximum(index, 0)]
 
     def beats(self, until: float) -> tuple[Floats, NDArray[np.int64]]:
         """Each beat before `until` seconds: its time in seconds and its place in the bar, from 1."""
