@@ -1,0 +1,52 @@
+"""Show the functional harmony of a piece or a chord chart as a tree."""
+
+import argparse
+import json
+from pathlib import Path
+
+from symchord._files import refuse_to_overwrite, write_atomically
+from symchord.cli.console import print_content, report
+from symchord.cli.options import add_analysis_options, analysis_options
+from symchord.errors import OptionError
+
+_FORMAT_OF_SUFFIX = {"": "text", ".txt": "text", ".json": "json", ".svg": "svg"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "source",
+        metavar="SOURCE",
+        help="a music file, a stored analysis, or a chart such as '| Dm7 G7 | C |'",
+    )
+    parser.add_argument(
+        "-f",
+        "--format",
+        choices=("text", "json", "svg"),
+        help="by default that of the file's suffix, or text",
+    )
+    parser.add_argument("-o", "--out", metavar="FILE", help="write here, not to standard output")
+    add_analysis_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from symchord.api import analyze
+
+    out = None if args.out == "-" else args.out
+    format = args.format or _FORMAT_OF_SUFFIX.get(Path(out or "").suffix.lower())
+    if format is None:
+        raise OptionError(f"{out}: give --format, or use one of the suffixes .txt .json .svg")
+    if out:
+        refuse_to_overwrite(out, [args.source, args.model, args.soundfont])
+    analysis = analyze(args.source, **analysis_options(args))
+    for warning in analysis.warnings:
+        report(f"warning: {warning}")
+    tree = analysis.tree()
+    if format == "json":
+        content = json.dumps(tree.to_dict()) + "\n"
+    else:
+        content = tree.to_svg() if format == "svg" else f"{tree}\n"
+    if out:
+        write_atomically(out, content)
+    else:
+        print_content(content.encode(), for_people=format == "text")
+    return 0

@@ -1,0 +1,1 @@
+"""A functional grammar of tonal harmony, its error-correcting parser, and the tree that they give."""
