@@ -1,0 +1,96 @@
+"""Parts as lists of notes, and the MIDI file that holds them."""
+
+import io
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from symchord.model.timeline import Timeline
+from symchord.theory.key import Key
+
+TICKS_PER_QUARTER = 480
+DRUM_CHANNEL = 9
+_SUSTAIN = 64
+
+
+class Stroke(NamedTuple):
+    """A note, from `start` to `end` in quarters."""
+
+    start: float
+    end: float
+    pitch: int
+    velocity: int
+
+
+class Part(NamedTuple):
+    """One track. `channel` and `program` count from 0; `pedal` holds the spans with the pedal down."""
+
+    name: str
+    channel: int
+    program: int
+    strokes: Iterable[Stroke]
+    pedal: Iterable[tuple[float, float]] = ()
+
+
+def midi_bytes(parts: Iterable[Part], timeline: Timeline, end: float, title: str, key: Key | None) -> bytes:
+    """A type 1 file of `end` quarters: the title, tempos and metres, then a track for each part."""
+    import mido
+
+    meta = mido.MetaMessage
+    events = [(0.0, meta("track_name", name=title))] if title else []
+    if key and abs(key.sharps) <= 7:
+        events.append((0.0, meta("key_signature", key=key.tonic + "m" * (key.mode == "minor"))))
+    events += [
+        (t.quarter, meta("set_tempo", tempo=round(t.seconds_per_quarter * 1e6))) for t in timeline.tempos
+    ]
+    for metre in timeline.metres:
+        events.append(
+            (metre.quarter, meta("time_signature", numerator=metre.numerator, denominator=metre.denominator))
+        )
+    tracks = [_track(events, end), *(_track(_part_events(part), end) for part in parts)]
+    file = io.BytesIO()
+    mido.MidiFile(ticks_per_beat=TICKS_PER_QUARTER, charset="utf-8", tracks=tracks).save(file=file)
+    return file.getvalue()
+
+
+def _part_events(part: Part) -> list[tuple[float, Any]]:
+    """Releases come before onsets, and keep that order when they share a tick."""
+    import mido
+
+    def message(kind: str, **values: int) -> Any:
+        return mido.Message(kind, channel=part.channel, **values)
+
+    strokes = _without_overlaps(part.strokes)
+    events = [(0.0, mido.MetaMessage("track_name", name=part.name))]
+    events.append((0.0, message("program_change", program=part.program)))
+    events += [(stroke.end, message("note_off", note=stroke.pitch)) for stroke in strokes]
+    for down, up in part.pedal:
+        events.append((down, message("control_change", control=_SUSTAIN, value=127)))
+        events.append((up, message("control_change", control=_SUSTAIN, value=0)))
+    return events + [(s.start, message("note_on", note=s.pitch, velocity=s.velocity)) for s in strokes]
+
+
+def _without_overlaps(strokes: Iterable[Stroke]) -> list[Stroke]:
+    """A note ends when its pitch is struck again, since players disagree on what else it would mean."""
+    kept = []
+    next_onset: dict[int, float] = {}
+    for stroke in sorted(strokes, reverse=True):
+        end = min(stroke.end, next_onset.get(stroke.pitch, stroke.end))
+        if _ticks(end) > _ticks(stroke.start):
+            kept.append(stroke._replace(end=end))
+            next_onset[stroke.pitch] = stroke.start
+    return kept[::-1]
+
+
+def _ticks(quarters: float) -> int:
+    return round(quarters * TICKS_PER_QUARTER)
+
+
+def _track(events: list[tuple[float, Any]], end: float) -> Any:
+    import mido
+
+    track, now = mido.MidiTrack(), 0
+    for quarter, message in sorted(events, key=lambda event: _ticks(event[0])):
+        message.time, now = _ticks(quarter) - now, _ticks(quarter)
+        track.append(message)
+    track.append(mido.MetaMessage("end_of_track", time=max(_ticks(end) - now, 0)))
+    return track
