@@ -1,0 +1,176 @@
+"""A run over many files that writes a folder of results, a table, or both, and can be resumed.
+
+Workers only compute. Every file is written here, so a worker's death leaves nothing behind.
+"""
+
+import contextlib
+import errno
+import hashlib
+import os
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from symchord._files import atomic_path, refuse_to_overwrite
+from symchord._version import __version__
+from symchord.batch.journal import JOURNAL_NAME, Journal, Record, Stamp, stamp_of
+from symchord.batch.names import Input, Locations, assign_stems
+from symchord.batch.schedule import run_all
+from symchord.batch.table import pack_rows, write_table
+from symchord.batch.task import FILE_OPTIONS, Task
+from symchord.errors import OutputError, SymchordError
+from symchord.writers import get_format, render_files
+
+if TYPE_CHECKING:
+    from symchord.model.analysis import Analysis
+
+_HOPELESS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS)
+
+
+class Rendered(NamedTuple):
+    """All that is kept of an analysis."""
+
+    files: dict[str, bytes]
+    rows: str | None
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Render:
+    """The worker's last step: the content of the files of a format, and the rows for the table."""
+
+    format: str | None
+    with_rows: bool = False
+
+    def __call__(self, analysis: "Analysis") -> Rendered:
+        from symchord.writers.table import rows
+
+        files = {} if self.format is None else render_files(analysis, self.format)
+        return Rendered(files, pack_rows(rows(analysis)) if self.with_rows else None, analysis.warnings)
+
+
+class Collection:
+    """`format` applies to the files written in `out`. Close it when done."""
+
+    def __init__(
+        self,
+        inputs: Sequence[Input],
+        options: dict[str, Any],
+        *,
+        out: str | None,
+        format: str,
+        table: str | None,
+        resume: bool,
+    ) -> None:
+        self.inputs, self._out, self._table = inputs, out, table
+        self._format = None if out is None else format
+        self._task = Task(options, Render(self._format, table is not None))
+        self._recipe = _recipe(options)
+        self._locations = Locations()
+        self._failed: set[str] = set()
+        others = [os.fspath(options[name]) for name in FILE_OPTIONS if name in options]
+        if table is not None and os.path.exists(table):
+            refuse_to_overwrite(table, [*(item.path for item in inputs), *others])
+        self._journal = Journal(_journal_path(out, table))
+        if out is not None:
+            for item in inputs if resume else ():
+                if (record := self._record(item)) and record.name == item.name:
+                    item.stem = record.stem
+            keep_clear = others if table is None else [*others, table]
+            assign_stems(inputs, out, get_format(format).suffixes, keep_clear=keep_clear)
+        self.to_do = [item for item in inputs if not (resume and self._is_finished(item))]
+
+    def run(
+        self, jobs: int, scheduler: str | None
+    ) -> Generator[tuple[Input, Rendered | SymchordError], None, None]:
+        """Give each input once its results are safely stored, or with its error. A full disk is raised."""
+        started: dict[str, tuple[Input, Stamp]] = {}
+
+        def sources() -> Iterator[str]:
+            for item in self.to_do:
+                # Stamped before it is read, so that a change during the run is seen by the next.
+                started[item.path] = item, stamp_of(item.path)
+                yield item.path
+
+        if not self.to_do:
+            return
+        jobs = min(jobs, max(len(self.to_do), 2))
+        results = run_all(self._task, sources(), jobs=jobs, scheduler=scheduler, in_order=False)
+        with contextlib.closing(results):
+            for path, result in results:
+                item, stamp = started.pop(path)
+                error = result if isinstance(result, SymchordError) else self._store(item, stamp, result)
+                if error:
+                    self._failed.add(path)
+                yield item, error or result
+
+    def write_table(self) -> None:
+        """After `run`: the rows of every input that did not fail, in the inputs' order."""
+        done = [item for item in self.inputs if item.path not in self._failed]
+        if self._table is not None and done:
+            write_table(self._table, ((item.path, self._rows(item)) for item in done))
+
+    def close(self) -> None:
+        self._journal.close()
+
+    def _key(self, item: Input) -> str:
+        return self._journal.key(self._locations.of(item.path))
+
+    def _record(self, item: Input) -> Record | None:
+        return self._journal.find(self._key(item), self._format)
+
+    def _rows(self, item: Input) -> str:
+        record = self._record(item)
+        if record is None or record.rows is None:
+            raise OutputError(
+                f"{self._table}: the rows of {item.path} were lost; is another run writing here?"
+            )
+        return record.rows
+
+    def _is_finished(self, item: Input) -> bool:
+        record = self._record(item)
+        return (
+            record is not None
+            and (record.stamp, record.recipe, record.stem) == (stamp_of(item.path), self._recipe, item.stem)
+            and (self._table is None or record.rows is not None)
+            and all(stamp_of(self._output(name)) == stamp for name, stamp in record.outputs.items())
+        )
+
+    def _output(self, name: str) -> str:
+        return os.path.join(self._out or "", name)
+
+    def _store(self, item: Input, stamp: Stamp, result: Rendered) -> OutputError | None:
+        self._journal.open()
+        files = {item.stem + suffix: content for suffix, content in result.files.items()}
+        try:
+            write_together({self._output(name): content for name, content in files.items()})
+        except OutputError as error:
+            if getattr(error.__cause__, "errno", None) in _HOPELESS:
+                raise
+            return error
+        outputs = {name: stamp_of(self._output(name)) for name in files}
+        key = self._key(item)
+        self._journal.add(
+            Record(key, item.name, self._format, stamp, self._recipe, item.stem, outputs, result.rows)
+        )
+        return None
+
+
+def write_together(files: dict[str, bytes]) -> None:
+    """Put none of the files in place until all are written."""
+    with contextlib.ExitStack() as stack:
+        for path, content in files.items():
+            stack.enter_context(atomic_path(path)).write_bytes(content)
+
+
+def _journal_path(out: str | None, table: str | None) -> str:
+    if out is not None:
+        return os.path.join(out, JOURNAL_NAME)
+    folder, name = os.path.split(table or "")
+    return os.path.join(folder, f".{name}{JOURNAL_NAME}")
+
+
+def _recipe(options: dict[str, Any]) -> str:
+    """A digest of everything but the input that decides a result."""
+    stamps = [stamp_of(options[name]) for name in FILE_OPTIONS if name in options]
+    return hashlib.sha256(ascii([__version__, sorted(options.items()), stamps]).encode()).hexdigest()[:16]

@@ -1,0 +1,148 @@
+"""The record of finished inputs, from which a run is resumed and the table is made.
+
+It is a file of JSON lines, only ever appended to, so a run that is cut off spoils one line at most.
+Paths in it are relative to it, so that a project can be moved.
+"""
+
+import contextlib
+import json
+import os
+from collections.abc import Iterator
+from typing import Any, BinaryIO, NamedTuple
+
+from symchord._files import atomic_path
+from symchord.errors import OutputError
+
+JOURNAL_NAME = ".symchord-journal"
+FORMAT_VERSION = 1
+
+Stamp = list[int] | None
+
+
+class Record(NamedTuple):
+    """One finished input: what it and the options were then, what was written, and its packed rows."""
+
+    source: str
+    name: str
+    format: str | None
+    stamp: Stamp
+    recipe: str
+    stem: str
+    outputs: dict[str, Stamp]
+    rows: str | None
+
+
+def stamp_of(path: str) -> Stamp:
+    """What changes when a file does."""
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    return [status.st_size, status.st_mtime_ns]
+
+
+def recorded_outputs(folder: str) -> Iterator[tuple[str, str]]:
+    """Each file that was written into `folder` and is unchanged since, after the input that it came from."""
+    with contextlib.suppress(OSError), open(os.path.join(folder, JOURNAL_NAME), "rb") as file:
+        for record in filter(None, map(_parse, file)):
+            for name, stamp in record.outputs.items():
+                output = os.path.normpath(os.path.join(folder, name))
+                if stamp_of(output) == stamp:
+                    yield os.path.normpath(os.path.join(folder, record.source)), output
+
+
+class Journal:
+    """The latest record for each input and format. Only their places in the file are held in memory."""
+
+    def __init__(self, path: str) -> None:
+        self._path, self.folder = path, os.path.realpath(os.path.dirname(path))
+        self._file: BinaryIO | None = None
+        self._offsets: dict[str | None, dict[str, int]] = {}
+        if os.path.exists(path):
+            self.open()
+
+    def open(self) -> BinaryIO:
+        """Create the file if need be, which also shows that its folder can be written to."""
+        if self._file is None:
+            with self._failing_clearly():
+                os.makedirs(self.folder, exist_ok=True)
+                if self._index() > 2 * sum(map(len, self._offsets.values())):
+                    self._drop_stale_lines()
+                self._file = open(self._path, "a+b")  # noqa: SIM115
+        return self._file
+
+    def close(self) -> None:
+        if self._file is not None:
+            with contextlib.suppress(OSError):
+                self._file.close()
+
+    def key(self, location: str) -> str:
+        """What the journal calls the input at an absolute path."""
+        try:
+            return os.path.relpath(location, self.folder)
+        except ValueError:  # On another drive.
+            return location
+
+    def find(self, source: str, format: str | None) -> Record | None:
+        offset = self._offsets.get(format, {}).get(source)
+        if offset is None:
+            return None
+        file = self.open()
+        file.seek(offset)
+        return _parse(file.readline())
+
+    def add(self, record: Record) -> None:
+        # Each record starts a line of its own, even after one that was cut short.
+        line = b"\n" + json.dumps([FORMAT_VERSION, *record], separators=(",", ":")).encode()
+        file = self.open()
+        with self._failing_clearly():
+            file.seek(0, os.SEEK_END)
+            file.write(line)
+            file.flush()
+        end = os.lseek(file.fileno(), 0, os.SEEK_CUR)  # Right even if another run is appending too.
+        self._offsets.setdefault(record.format, {})[record.source] = end - len(line) + 1
+
+    def _index(self) -> int:
+        """Returns the number of records, stale ones included."""
+        count = offset = 0
+        with contextlib.suppress(FileNotFoundError), open(self._path, "rb") as file:
+            for line in file:
+                if record := _parse(line):
+                    self._offsets.setdefault(record.format, {})[record.source] = offset
+                    count += 1
+                offset += len(line)
+        return count
+
+    def _drop_stale_lines(self) -> None:
+        with (
+            atomic_path(self._path) as temporary,
+            open(self._path, "rb") as old,
+            open(temporary, "wb") as new,
+        ):
+            for offsets in self._offsets.values():
+                for source, offset in offsets.items():
+                    old.seek(offset)
+                    offsets[source] = new.tell() + 1
+                    new.write(b"\n" + old.readline().rstrip())
+
+    @contextlib.contextmanager
+    def _failing_clearly(self) -> Iterator[None]:
+        try:
+            yield
+        except OutputError:
+            raise
+        except OSError as error:
+            folder = os.path.dirname(self._path) or "."
+            raise OutputError(f"{folder}: cannot write: {error.strerror or error}") from error
+
+
+def _parse(line: bytes) -> Record | None:
+    try:
+        fields: list[Any] = json.loads(line)
+        record = Record(*fields[1:])
+    except (ValueError, TypeError, KeyError):
+        return None
+    sound = (
+        isinstance(record.source, str) and isinstance(record.stem, str) and isinstance(record.outputs, dict)
+    )
+    return record if sound and fields[0] == FORMAT_VERSION else None

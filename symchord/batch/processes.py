@@ -1,0 +1,102 @@
+"""Worker processes on this machine.
+
+They are fresh interpreters that talk over pipes. `multiprocessing` would run the user's script again in
+each or fork its threads, and its pools cannot say which source a dead worker had.
+"""
+
+import contextlib
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor
+
+from symchord._threads import limit_threads
+from symchord.batch.task import Task
+from symchord.batch.wire import WorkerLost, pack_task
+
+_START = (
+    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
+    "from symchord.batch.worker import serve; serve()"
+)
+
+
+class ProcessWorkers:
+    """Up to `jobs` processes, each started when there is work for it and tended by a thread."""
+
+    shared_disk = True
+
+    def __init__(self, task: Task, jobs: int) -> None:
+        self._task, self._jobs = pack_task(task), jobs
+        self._threads = ThreadPoolExecutor(jobs, "symchord")
+        self._processes: dict[int, subprocess.Popen[bytes]] = {}
+        self._lock, self._closed = threading.Lock(), False
+
+    def count(self) -> int:
+        return self._jobs
+
+    def submit(self, packed_source: bytes) -> Future[bytes]:
+        return self._threads.submit(self._ask, packed_source)
+
+    def reply(self, future: Future[bytes]) -> bytes:
+        return future.result()
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            for process in self._processes.values():
+                process.kill()
+        self._threads.shutdown(cancel_futures=True)
+        for process in self._processes.values():
+            _bury(process)
+
+    def _ask(self, packed_source: bytes) -> bytes:
+        thread = threading.get_ident()
+        with self._lock:
+            if self._closed:
+                raise WorkerLost("stopped")
+            if thread in self._processes and self._processes[thread].poll() is not None:
+                _bury(self._processes.pop(thread))  # It died while idle, so no source is to blame.
+            fresh = thread not in self._processes
+            if fresh:
+                self._processes[thread] = _start()
+            process = self._processes[thread]
+        assert process.stdin is not None and process.stdout is not None
+        try:
+            for message in (sys.path, self._task, packed_source) if fresh else (packed_source,):
+                pickle.dump(message, process.stdin)
+            process.stdin.flush()
+            reply: bytes = pickle.load(process.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            with self._lock:
+                del self._processes[thread]
+            raise WorkerLost(_bury(process)) from None
+        return reply
+
+
+def _start() -> subprocess.Popen[bytes]:
+    environment = dict(os.environ)
+    limit_threads(environment)
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", _START],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=environment,
+        start_new_session=True,  # Ctrl-C is for the parent, which then stops the workers.
+    )
+
+
+def _bury(process: subprocess.Popen[bytes]) -> str:
+    """Release a worker, and say how it ended."""
+    for pipe in (process.stdin, process.stdout):
+        with contextlib.suppress(OSError):
+            if pipe is not None:
+                pipe.close()
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        process.wait(1)
+    process.kill()
+    status = process.wait()
+    return f"exit status {status}" if status >= 0 else signal.strsignal(-status) or f"signal {-status}"

@@ -1,0 +1,143 @@
+"""Keeping workers busy with a bounded number of sources, and surviving their loss."""
+
+import contextlib
+import os
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol
+
+from symchord.batch.task import Task, blame, name_of
+from symchord.batch.wire import WorkerLost, pack_source, unpack_reply
+from symchord.errors import OptionError, SymchordError
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
+
+# Enough that workers go on while an ordered stream waits for one slow piece.
+SOURCES_PER_WORKER = 8
+
+
+class Workers(Protocol):
+    """Somewhere to do a task."""
+
+    shared_disk: bool
+
+    def count(self) -> int:
+        """How many sources can be worked on at once."""
+
+    def submit(self, packed_source: bytes) -> "Future[bytes]":
+        """Queue a source."""
+
+    def reply(self, future: "Future[bytes]") -> bytes:
+        """A finished future's reply. Raises WorkerLost if its worker died."""
+
+    def close(self) -> None:
+        """Stop at once, dropping whatever is queued."""
+
+
+def count_jobs(jobs: int, scheduler: str | None) -> int:
+    """Check a number of jobs, and turn 0 into the number of cores."""
+    if not isinstance(jobs, int) or jobs < 0:
+        raise OptionError(f"jobs must be a whole number, or 0 for one on each core, not {jobs!r}")
+    if scheduler is not None and jobs != 1:
+        raise OptionError("give jobs or a scheduler, not both: a cluster uses all its workers")
+    if jobs == 0:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return jobs
+
+
+def run_all(
+    task: Task, sources: Iterable[Any], *, jobs: int, scheduler: str | None, in_order: bool
+) -> Generator[tuple[Any, Any], None, None]:
+    """Give each source with its result or error, in order or as soon as it is ready."""
+    workers: Workers
+    if scheduler is not None:
+        from symchord.batch.cluster import ClusterWorkers
+
+        workers = ClusterWorkers(task, scheduler)
+    elif jobs > 1:
+        from symchord.batch.processes import ProcessWorkers
+
+        workers = ProcessWorkers(task, jobs)
+    else:
+        yield from ((source, task(source)) for source in sources)
+        return
+    with contextlib.closing(workers):
+        yield from _Window(workers).run(iter(sources), in_order)
+
+
+@dataclass(eq=False)
+class _Job:
+    source: Any
+    packed: bytes = b""
+    result: Any = None
+    done: bool = False
+    suspected: bool = False
+
+
+class _Window:
+    """The sources that have been taken and not yet handed back.
+
+    A source whose worker dies is tried again with nothing else running, so that it is blamed
+    neither for a neighbour's crash nor for a neighbour's use of memory.
+    """
+
+    def __init__(self, workers: Workers) -> None:
+        self._workers = workers
+        self._jobs: list[_Job] = []
+        self._running: dict[Future[bytes], _Job] = {}
+        self._suspects: deque[_Job] = deque()
+
+    def run(self, sources: Iterator[Any], in_order: bool) -> Iterator[tuple[Any, Any]]:
+        while self._start_more(sources):
+            self._collect()
+            for job in list(self._jobs):
+                if job.done:
+                    self._jobs.remove(job)
+                    yield job.source, job.result
+                elif in_order:
+                    break
+
+    def _start_more(self, sources: Iterator[Any]) -> bool:
+        """Returns whether anything is left to hand back."""
+        if self._suspects:
+            if not self._running:
+                self._submit(self._suspects[0])
+            return True
+        while len(self._jobs) < SOURCES_PER_WORKER * self._workers.count():
+            try:
+                job = _Job(next(sources))
+            except StopIteration:
+                break
+            self._jobs.append(job)
+            try:
+                job.packed = pack_source(job.source, shared_disk=self._workers.shared_disk)
+            except Exception as error:
+                job.result, job.done = blame(job.source, error), True
+            else:
+                self._submit(job)
+        return bool(self._jobs)
+
+    def _submit(self, job: _Job) -> None:
+        self._running[self._workers.submit(job.packed)] = job
+
+    def _collect(self) -> None:
+        from concurrent.futures import FIRST_COMPLETED, wait
+
+        wait(
+            self._running, timeout=1.0, return_when=FIRST_COMPLETED
+        )  # Windows sees Ctrl-C only between waits.
+        for future in [future for future in self._running if future.done()]:
+            job = self._running.pop(future)
+            try:
+                job.result = unpack_reply(self._workers.reply(future))
+            except WorkerLost as loss:
+                if not job.suspected:
+                    job.suspected = True
+                    self._suspects.append(job)
+                    continue
+                job.result = SymchordError(f"{name_of(job.source)}: its worker died, twice ({loss})")
+            if job.suspected:
+                self._suspects.remove(job)
+            job.done, job.packed = True, b""

@@ -1,0 +1,104 @@
+"""Finding the music in a folder."""
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from symchord._files import PathLike
+from symchord.batch.journal import JOURNAL_NAME, recorded_outputs
+from symchord.errors import InputError, SymchordError
+
+_MUSIC_SUFFIX = re.compile(
+    r"\.(mid|midi|smf|kar|rmi|rmid"
+    r"|[ms]g[u0-9x]"
+    r"|musicxml|mxl|krn|abc|notes"
+    r"|wav|wave|flac|ogg|oga|opus|mp3|aif|aiff|aifc|caf|au|w64)"
+)
+_TELLS_NOTHING = ("", ".txt", ".xml")
+_PAPERWORK = re.compile(r"read_?me|licen[cs]e|copying|change(s|log)|credits|authors|notice", re.IGNORECASE)
+_OUR_CHART = re.compile(r"\A(.*\n)?(.*   )?method: \S+", re.IGNORECASE)
+_SAMPLE_BYTES = 2**16
+
+
+def find_music(folder: PathLike) -> list[Path]:
+    """The music files in a folder and its subfolders, in a fixed order."""
+    return [Path(path) for path in walk_music(folder)]
+
+
+def walk_music(folder: PathLike) -> Iterator[str]:
+    """`find_music`, lazily. A subfolder that cannot be listed is given too, so that it fails as an input."""
+    root = os.path.realpath(folder)
+    visited: set[str] = set()
+    ours: set[str] = set()
+    waiting = [os.fspath(folder)]
+    while waiting:
+        current = waiting.pop()
+        real = os.path.realpath(current)
+        if real in visited:
+            continue
+        visited.add(real)
+        try:
+            names = sorted(os.listdir(current))
+        except OSError as error:
+            if real == root:
+                raise InputError(f"{current}: {error.strerror}") from error
+            yield current
+            continue
+        if JOURNAL_NAME in names:
+            ours.update(output for source, output in recorded_outputs(real) if _within(source, root))
+        subfolders = []
+        for name in names:
+            path = os.path.join(current, name)
+            if name.startswith(".") or name == "__MACOSX" or os.path.join(real, name) in ours:
+                continue
+            if not os.path.isdir(path):
+                if _is_music(path):
+                    yield path
+            elif not (os.path.islink(path) and _leads_back(os.path.realpath(path), root, real)):
+                subfolders.append(path)
+        waiting.extend(reversed(subfolders))
+
+
+def _within(path: str, folder: str) -> bool:
+    return Path(path).is_relative_to(folder)
+
+
+def _leads_back(target: str, root: str, here: str) -> bool:
+    """Whether a linked folder is one that is searched under its own name, or one that holds the link."""
+    if _within(target, root):
+        return not any(part.startswith(".") for part in Path(target).relative_to(root).parts)
+    return _within(root, target) or _within(here, target)
+
+
+def _is_music(path: str) -> bool:
+    """A suffix of music is believed, so that a damaged file is reported. Vague ones need the content."""
+    stem, suffix = os.path.splitext(os.path.basename(path).lower())
+    if _MUSIC_SUFFIX.fullmatch(suffix):
+        return os.path.isfile(path) or not os.path.exists(path)
+    if suffix not in _TELLS_NOTHING or _PAPERWORK.fullmatch(stem) or not os.path.isfile(path):
+        return False
+    if stem.endswith(".tree"):
+        return False
+    try:
+        with open(path, "rb") as file:
+            return _holds_music(file.read(_SAMPLE_BYTES), suffix)
+    except (OSError, SymchordError):
+        return False
+
+
+def _holds_music(sample: bytes, suffix: str) -> bool:
+    from symchord.readers.chart_text import looks_like_chart
+    from symchord.readers.melisma import has_roots, looks_like_note_list
+    from symchord.readers.midi.events import is_midi
+    from symchord.readers.score import score_format
+    from symchord.readers.text import decode_text
+
+    if is_midi(sample) or score_format(sample):
+        return True
+    if suffix != ".txt":
+        return False
+    text = decode_text(sample, "")
+    if looks_like_note_list(text):
+        return not has_roots(text)
+    return not _OUR_CHART.match(text) and looks_like_chart(text)

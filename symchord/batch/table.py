@@ -1,0 +1,67 @@
+"""One table for a whole collection, with a row for each chord, written a little at a time."""
+
+import base64
+import itertools
+import json
+import os
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from symchord._extras import require
+from symchord._files import atomic_path
+from symchord.errors import OptionError
+
+_ROWS_AT_ONCE = 16_384
+_PARQUET_TYPES = {"bar": "int64"} | dict.fromkeys(("file", "harte", "symbol", "key", "roman"), "string")
+
+
+def check_table(path: str) -> None:
+    """Refuse, before any work is done, a table that could not be written after it."""
+    if not path.lower().endswith((".csv", ".parquet")):
+        raise OptionError(f"{path}: a table's name must end in .csv or .parquet")
+    if os.path.isdir(path):
+        raise OptionError(f"{path}: this is a folder, not a file")
+    if _is_parquet(path):
+        require("pyarrow.parquet", "parquet")
+
+
+def pack_rows(rows: Sequence[Sequence[Any]]) -> str:
+    """One piece's rows as short text, for the journal."""
+    return base64.b64encode(zlib.compress(json.dumps(rows).encode(), 1)).decode()
+
+
+def write_table(path: str, pieces: Iterable[tuple[str, str]]) -> None:
+    """Write each file's name beside each of its packed rows."""
+    from symchord.writers.table import COLUMNS
+
+    rows = (
+        [name, *row]
+        for file, packed in pieces
+        for name in [os.fsencode(file).decode(errors="backslashreplace")]
+        for row in json.loads(zlib.decompress(base64.b64decode(packed)))
+    )
+    batches = iter(lambda: list(itertools.islice(rows, _ROWS_AT_ONCE)), [])
+    with atomic_path(path) as temporary:
+        (_write_parquet if _is_parquet(path) else _write_csv)(temporary, ("file", *COLUMNS), batches)
+
+
+def _is_parquet(path: str) -> bool:
+    return path.lower().endswith(".parquet")
+
+
+def _write_csv(path: Path, columns: Sequence[str], batches: Iterator[list[list[Any]]]) -> None:
+    from symchord.writers.table import csv_lines
+
+    with open(path, "w", encoding="utf-8", newline="") as file:
+        file.write(csv_lines([columns]))
+        file.writelines(map(csv_lines, batches))
+
+
+def _write_parquet(path: Path, columns: Sequence[str], batches: Iterator[list[list[Any]]]) -> None:
+    arrow, parquet = require("pyarrow", "parquet"), require("pyarrow.parquet", "parquet")
+    schema = arrow.schema([(name, _PARQUET_TYPES.get(name, "float64")) for name in columns])
+    with open(path, "wb") as file, parquet.ParquetWriter(file, schema) as writer:
+        for batch in batches:
+            writer.write_table(arrow.table(list(zip(*batch, strict=True)), schema=schema))

@@ -1,0 +1,117 @@
+"""The work on one source, the same wherever it is done."""
+
+import functools
+import io
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from symchord.errors import InputError, SymchordError
+
+if TYPE_CHECKING:
+    from symchord.model.analysis import Analysis
+
+FILE_OPTIONS = ("model", "soundfont")
+MAX_UPLOAD_BYTES = 2**30
+
+# A MIDI file of one note.
+_PLAINEST_PIECE = b"MThd\0\0\0\6\0\0\0\1\0\x60MTrk\0\0\0\x0c\0\x90\x3c\x40\x60\x80\x3c\0\0\xff\x2f\0"
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file's content, for a worker that cannot reach the file. `path` is where the sender has it."""
+
+    name: str
+    data: bytes
+    path: Path | None = None
+
+    @classmethod
+    def read(cls, source: Any) -> "Upload":
+        """Read a path or an open file, which may be a pipe."""
+        name, data = name_of(source), bytearray()
+        try:
+            if isinstance(source, str | os.PathLike):
+                with open(source, "rb") as file:
+                    return replace(cls.read(file), name=name)
+            while chunk := getattr(source, "buffer", source).read(2**20):
+                data += chunk.encode() if isinstance(chunk, str) else chunk
+                if len(data) > MAX_UPLOAD_BYTES:
+                    break
+        except (OSError, ValueError) as error:
+            raise InputError(f"{name}: {getattr(error, 'strerror', None) or error}") from error
+        if len(data) > MAX_UPLOAD_BYTES:
+            raise InputError(f"{name}: larger than the limit of {MAX_UPLOAD_BYTES // 2**20} MiB")
+        return cls(name, bytes(data), Path(name).absolute() if os.path.isfile(name) else None)
+
+    def open(self) -> io.BytesIO:
+        """The content as a file that bears the original's name."""
+        file = io.BytesIO(self.data)
+        file.name = self.name
+        return file
+
+
+@dataclass(frozen=True)
+class Task:
+    """Analyse with `options`, then give the analysis, or what `finish` makes of it."""
+
+    options: dict[str, Any]
+    finish: "Callable[[Analysis], Any] | None" = None
+
+    def __call__(self, source: Any) -> Any:
+        """The result, or the source's error as a value. An error that every source would meet is raised."""
+        try:
+            analysis = self._analyze(source)
+            return analysis if self.finish is None else self.finish(analysis)
+        except Exception as error:
+            if name_of(source) not in str(error) and str(error) == self._objection_to_options:
+                raise
+            return blame(source, error)
+
+    def _analyze(self, source: Any) -> "Analysis":
+        from symchord.api import analyze
+
+        if not isinstance(source, Upload):
+            return analyze(source, **self.options)
+        analysis = analyze(source.open(), **self.options)
+        piece = None if analysis.piece is None else replace(analysis.piece, path=source.path)
+        return replace(analysis, piece=piece, _source=source.path)
+
+    @functools.cached_property
+    def _objection_to_options(self) -> str | None:
+        """The error that even a faultless piece meets with these options, if there is one."""
+        try:
+            self._analyze(_PLAINEST_PIECE)
+        except Exception as error:
+            return str(error) if isinstance(error, SymchordError) else None
+        return None
+
+
+def is_path(source: Any) -> bool:
+    """Whether a source names a file, as against being a chart in a string."""
+    if isinstance(source, str):
+        return "|" not in source or os.path.exists(source)
+    return isinstance(source, os.PathLike)
+
+
+def name_of(source: Any) -> str:
+    """What to call a source in a message."""
+    if is_path(source):
+        return os.fsdecode(source)
+    name = getattr(source, "name", None)
+    return name if isinstance(name, str) and name else f"<{type(source).__name__}>"
+
+
+def blame(source: Any, error: Exception) -> SymchordError:
+    """Any error as one of ours that names the source."""
+    name = name_of(source)
+    if isinstance(error, SymchordError):
+        named: SymchordError = type(error)(str(error) if name in str(error) else f"{name}: {error}")
+    elif isinstance(error, MemoryError):
+        named = SymchordError(f"{name}: out of memory")
+    else:
+        named = SymchordError(f"{name}: unexpected {type(error).__name__}: {error}")
+    named.__cause__ = error
+    return named

@@ -1,0 +1,151 @@
+"""Find the chords, keys and Roman numerals of files or folders."""
+
+import argparse
+import contextlib
+import os
+import sys
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from symchord._files import refuse_to_overwrite
+from symchord.cli.console import print_content, report
+from symchord.cli.options import add_analysis_options, analysis_options
+from symchord.errors import OptionError
+from symchord.writers import FORMATS, format_of
+
+if TYPE_CHECKING:
+    from symchord.model.analysis import Analysis
+
+STANDARD_STREAM = "-"
+_FOR_PEOPLE = ("text", "tree")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s PATH... [options]"
+    parser.add_argument(
+        "paths",
+        nargs="+",
+        type=_path,
+        metavar="PATH",
+        help="music, a stored analysis, a folder to search, or - for standard input",
+    )
+    add = parser.add_argument_group("output").add_argument
+    add("--format", choices=FORMATS, metavar="NAME", help=f"{', '.join(FORMATS)}; the default is text")
+    add(
+        "-o",
+        "--output",
+        type=_path,
+        metavar="FILE",
+        help="write one result here, in the format of its suffix",
+    )
+    add("--out", type=_path, metavar="DIR", help="write each result in this folder, mirroring subfolders")
+    add("--explain", type=float, metavar="SECONDS", help="show the notes and the rival chords at this time")
+    add = parser.add_argument_group("collections").add_argument
+    add("--table", type=_path, metavar="FILE", help="write every chord of every file to one .csv or .parquet")
+    add("-j", "--jobs", type=_jobs, default=1, metavar="N", help="worker processes; 0 for one on each core")
+    add("--resume", action="store_true", help="pass over the files whose results are up to date")
+    add("--scheduler", type=_path, metavar="ADDRESS", help="work on the Dask cluster with this scheduler")
+    add_analysis_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    several = len(args.paths) > 1 or (args.paths != [STANDARD_STREAM] and os.path.isdir(args.paths[0]))
+    _check_usage(args, several)
+    options = analysis_options(args)
+    with _without_logs() if args.scheduler else contextlib.nullcontext():
+        if several or args.table or args.resume:
+            from symchord.cli.collection import print_all, write_all
+
+            return (write_all if args.out or args.table else print_all)(args, options)
+        _run_one(args, options)
+    return 0
+
+
+def _path(text: str) -> str:
+    if not text:
+        raise argparse.ArgumentTypeError("the name is empty")
+    return text
+
+
+def _jobs(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"expected a whole number, or 0 for one on each core, not {text!r}")
+    return int(text)
+
+
+def _check_usage(args: argparse.Namespace, several: bool) -> None:
+    stored, explain = args.out or args.table, args.explain is not None
+    if args.output and (several or stored):
+        raise OptionError("-o takes the result of one file; for more, use --out DIR or --table FILE alone")
+    if explain and (several or stored or args.output or args.format):
+        raise OptionError("--explain prints about one file, so it takes no --format, -o, --out or --table")
+    if STANDARD_STREAM in args.paths and (several or args.table or args.resume):
+        raise OptionError("standard input (-) cannot be part of a collection")
+    if args.resume and not stored:
+        raise OptionError("--resume needs --out DIR or --table FILE")
+    if args.format and args.table and not args.out:
+        raise OptionError("--format is for the files in --out DIR; a table's format follows its suffix")
+    if several and not stored and args.format not in (None, *_FOR_PEOPLE):
+        raise OptionError(f"--format {args.format} of more than one file needs --out DIR")
+    if args.out and os.path.lexists(args.out) and not os.path.isdir(args.out):
+        raise OptionError(f"{args.out}: --out takes a folder, and this is not one; -o takes a file")
+    if args.output and os.path.isdir(args.output) and args.output != STANDARD_STREAM:
+        raise OptionError(f"{args.output}: -o takes a file, and this is a folder; --out takes a folder")
+
+
+@contextlib.contextmanager
+def _without_logs() -> Iterator[None]:
+    """Dask logs a traceback for each failure that we report in a line."""
+    import logging
+
+    logging.disable(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
+
+
+def _run_one(args: argparse.Namespace, options: dict[str, Any]) -> None:
+    path, output = args.paths[0], None if args.output == STANDARD_STREAM else args.output
+    format = args.format or (format_of(output) if output else "text")
+    inputs = ["/dev/stdin" if path == STANDARD_STREAM else path, *filter(None, [args.model, args.soundfont])]
+    if output and os.path.isfile(output):
+        refuse_to_overwrite(output, inputs)
+    if not (output or args.out) and FORMATS[format].binary and sys.stdout.isatty():
+        raise OptionError(f"{format} is binary and is not written to a terminal; use -o FILE or --out DIR")
+
+    analysis = _analyze(path, options, args)
+    for warning in analysis.warnings:
+        report(f"{'<stdin>' if path == STANDARD_STREAM else path}: warning: {warning}")
+    if args.explain is not None:
+        print(analysis.explain(args.explain))
+    elif output:
+        analysis.save(output, format)
+    elif args.out:
+        from symchord.cli.collection import write_one
+
+        write_one(analysis, inputs, args.out, format)
+    else:
+        print_content(FORMATS[format].render(analysis), for_people=format in _FOR_PEOPLE)
+
+
+def _analyze(path: str, options: dict[str, Any], args: argparse.Namespace) -> "Analysis":
+    source: Any = path
+    if path == STANDARD_STREAM or (os.path.exists(path) and not os.path.isfile(path)):
+        from symchord.batch.task import Upload
+
+        if path == STANDARD_STREAM and sys.stdin is None:
+            raise OptionError("standard input is closed")
+        # A pipe can be read only once, and telling its kind takes a first look.
+        source = Upload.read(sys.stdin if path == STANDARD_STREAM else path).open()
+    if args.scheduler is None:
+        from symchord.api import analyze
+
+        return analyze(source, **options)
+    from symchord.batch import analyze_many
+
+    [outcome] = analyze_many([source], jobs=args.jobs, scheduler=args.scheduler, **options)
+    if outcome.error is not None:
+        raise outcome.error
+    assert outcome.analysis is not None
+    return outcome.analysis

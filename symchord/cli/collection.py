@@ -1,0 +1,133 @@
+"""The part of `symchord analyze` that deals with many files: progress, reports and the summary."""
+
+import argparse
+import contextlib
+import os
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from symchord.batch.collection import Collection, Render, Rendered, write_together
+from symchord.batch.names import Input, assign_stems, gather, plain_stem
+from symchord.batch.schedule import count_jobs, run_all
+from symchord.batch.table import check_table
+from symchord.batch.task import Task
+from symchord.cli.console import one_line, print_content, report
+from symchord.errors import OptionError, SymchordError
+from symchord.writers import FORMATS, render_files
+
+if TYPE_CHECKING:
+    from symchord.model.analysis import Analysis
+
+
+class _Progress:
+    """Counts the results and reports their faults, above a bar if a terminal is watching."""
+
+    def __init__(self) -> None:
+        self.analysed = self.failed = self.up_to_date = self.empty_folders = 0
+        self._began = time.monotonic()
+        self._bar: Any = None
+
+    def show_bar(self, total: int) -> None:
+        if sys.stderr.isatty() and total > self.up_to_date:
+            from tqdm import tqdm
+
+            self._bar = tqdm(total=total, initial=self.up_to_date, unit="file", leave=False, miniters=1)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def empty_folder(self, path: str) -> None:
+        self.empty_folders += 1
+        report(f"{path}: no music files in this folder")
+
+    def count(self, path: str, result: Rendered | SymchordError) -> None:
+        if isinstance(result, SymchordError):
+            self.failed += 1
+            self._say([result])
+        else:
+            self.analysed += 1
+            self._say([f"{path}: warning: {warning}" for warning in result.warnings])
+        if self._bar is not None:
+            self._bar.update()
+
+    def finish(self) -> int:
+        """Give the summary and the exit status."""
+        counts = [f"{self.analysed} analysed"]
+        counts += [f"{self.up_to_date} up to date"] if self.up_to_date else []
+        report(f"{', '.join(counts)}, {self.failed} failed, in {time.monotonic() - self._began:.1f} s")
+        return 1 if self.failed or self.empty_folders else 0
+
+    def _say(self, messages: Sequence[object]) -> None:
+        if messages and self._bar is not None:
+            self._bar.clear()
+        for message in messages:
+            report(message)
+        if messages and self._bar is not None:
+            self._bar.refresh()
+
+
+def print_all(args: argparse.Namespace, options: dict[str, Any]) -> int:
+    """Print each file's chart under its name."""
+    jobs, progress = count_jobs(args.jobs, args.scheduler), _Progress()
+    paths = [item.path for item in gather(args.paths, progress.empty_folder)]
+    if not paths:
+        return 1
+    task = Task(options, Render(args.format or "text"))
+    results = run_all(task, paths, jobs=jobs, scheduler=args.scheduler, in_order=True)
+    with contextlib.closing(results):
+        for path, result in results:
+            if not isinstance(result, SymchordError):
+                gap = "\n" if progress.analysed else ""
+                print(f"{gap}==> {one_line(path)} <==")
+                print_content(next(iter(result.files.values())), for_people=True)
+            progress.count(path, result)
+    return progress.finish()
+
+
+def write_all(args: argparse.Namespace, options: dict[str, Any]) -> int:
+    """Fill a folder with results, write a table, or both."""
+    jobs, progress = count_jobs(args.jobs, args.scheduler), _Progress()
+    format = args.format or "text"
+    if args.table:
+        check_table(args.table)
+    inputs = gather(args.paths, progress.empty_folder)
+    if not inputs:
+        return 1
+    collection = Collection(
+        inputs, options, out=args.out, format=format, table=args.table, resume=args.resume
+    )
+    progress.up_to_date = len(inputs) - len(collection.to_do)
+    if args.out:
+        _report_renamed(collection.to_do, args.out, format)
+    with contextlib.closing(collection), contextlib.closing(progress):
+        try:
+            progress.show_bar(len(inputs))
+            with contextlib.closing(collection.run(jobs, args.scheduler)) as results:
+                for item, result in results:
+                    progress.count(item.path, result)
+            collection.write_table()
+        except (KeyboardInterrupt, SymchordError) as error:
+            done = progress.analysed + progress.up_to_date
+            if done and not isinstance(error, OptionError):
+                error.add_note(f"{done} of {len(inputs)} files are done, and --resume goes on from there")
+            raise
+    return progress.finish()
+
+
+def write_one(analysis: "Analysis", inputs: Sequence[str], folder: str, format: str) -> None:
+    """Write the analysis of the first of `inputs` into a folder, under the name a collection would give."""
+    item = Input(inputs[0], os.path.basename(inputs[0]))
+    assign_stems([item], folder, FORMATS[format].suffixes, keep_clear=inputs)
+    _report_renamed([item], folder, format)
+    files = render_files(analysis, format)
+    write_together({os.path.join(folder, item.stem + suffix): content for suffix, content in files.items()})
+
+
+def _report_renamed(inputs: Iterable[Input], folder: str, format: str) -> None:
+    for item in inputs:
+        if item.stem != plain_stem(item.name):
+            output = os.path.join(folder, item.stem + FORMATS[format].suffix)
+            report(f"{item.path}: its result is {output}, since another file has a claim to the usual name")
