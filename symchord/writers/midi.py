@@ -1,5 +1,6 @@
 """MIDI output: a Piece as a mido file, and an analysis as chord markers over the unchanged music."""
 
+import contextlib
 import io
 from collections import defaultdict
 from fractions import Fraction
@@ -164,22 +165,28 @@ def _block_chords(analysis: Analysis) -> Piece:
 
 
 def _remove_chord_markers(midi: Any, piece: Piece) -> None:
-    """Markers such as `A` and `B` are rehearsal letters, and stay, unless the file's markers are chords."""
-    if not piece.written:
-        return
+    """In a file without chords, a marker such as `A` names a section. It stays, as `[A]`."""
+    unknown = {span.start for span in piece.written if span.chord.unknown}
+    unreadable = {text for time, text in piece._markers if time in unknown and text[:1] in "ABCDEFG"}
     for index, track in enumerate(midi.tracks):
-        kept = [(tick, _META, message) for tick, message in _timed(track) if not _names_chord(message)]
+        kept = []
+        for tick, message in _timed(track):
+            if message.type == "marker" and (
+                message.text.strip() in unreadable or _names_chord(message.text)
+            ):
+                if piece.written:
+                    continue
+                message.text = f"[{message.text.strip()}]"
+            kept.append((tick, _META, message))
         midi.tracks[index] = _track(kept)
 
 
-def _names_chord(message: Any) -> bool:
-    if message.type != "marker":
-        return False
-    try:
-        Chord.parse(message.text.encode("latin-1").decode(errors="replace"))
-    except OptionError:
-        return False
-    return True
+def _names_chord(latin: str) -> bool:
+    data = latin.encode("latin-1").strip(b" \0")
+    for encoding in ("utf-8", "cp1252"):
+        with contextlib.suppress(OptionError, UnicodeError):
+            return Chord.parse(data.decode(encoding)) is not None
+    return False
 
 
 def _clock(midi: Any) -> Timeline:

@@ -1,0 +1,157 @@
+"""Where everything in a music21 Stream lies in time. Reading and annotating a score both go by this.
+
+The Stream is only read, and music21 is not imported.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+SLACK = 1e-6  # Quarters.
+
+
+class Placed(NamedTuple):
+    """A music21 object, its position in quarters from the start of everything, and the Stream it is in."""
+
+    quarter: float
+    element: Any
+    site: Any
+
+
+class Transposition(NamedTuple):
+    """From written to sounding pitch."""
+
+    semitones: int = 0
+    fifths: int = 0
+
+
+@dataclass
+class Staff:
+    """A Stream with its measures and voices. `written_pitch` is true unless it is at sounding pitch."""
+
+    stream: Any
+    start: float
+    written_pitch: bool
+    measures: list[Placed] = field(default_factory=list)
+    elements: list[Placed] = field(default_factory=list)
+
+    def of(self, class_name: str) -> list[Placed]:
+        """The elements of a music21 class, in order of time."""
+        return [placed for placed in self.elements if class_name in placed.element.classSet]
+
+    @property
+    def is_part(self) -> bool:
+        """False for a Stream that only holds parts and what applies to them all."""
+        if self.measures or "Part" in self.stream.classSet:
+            return True
+        return any(_takes_time(placed.element) for placed in self.elements)
+
+    def transposition(self, instrument: Any) -> Transposition:
+        """What is still to be applied to the notes of this instrument."""
+        interval = instrument.transposition if instrument is not None and self.written_pitch else None
+        if interval is None or not hasattr(interval, "semitones"):
+            return Transposition()
+        semitones = round(interval.semitones)
+        if not hasattr(interval, "generic"):
+            return Transposition(semitones, (semitones * 7 + 5) % 12 - 5)
+        return Transposition(semitones, 7 * semitones - 12 * interval.generic.staffDistance)
+
+
+class Movement(NamedTuple):
+    """One score, from `start` to `end` in quarters. `realigned` is true if its parts' bars disagreed."""
+
+    stream: Any
+    start: float
+    end: float
+    staves: list[Staff]
+    realigned: bool
+
+
+def lay_out(stream: Any) -> list[Movement]:
+    """A Stream as one movement, or the scores of an Opus one after another."""
+    scores = [e for e in stream.elements if e.isStream] if "Opus" in stream.classSet else [stream]
+    movements, start = [], 0.0
+    for score in scores:
+        staves = list(_staves(score, start, False))
+        realigned = _align_bars([staff for staff in staves if staff.measures])
+        for staff in staves:
+            _gather(staff)
+        ends = (p.quarter + float(p.element.quarterLength) for staff in staves for p in staff.elements)
+        movements.append(Movement(score, start, max(ends, default=start), staves, realigned))
+        start = movements[-1].end
+    return movements
+
+
+def in_force(changes: list[Placed], quarter: float) -> Any:
+    """The last of the elements at or before a position, or else the first."""
+    index = bisect_right(changes, quarter + SLACK, key=lambda placed: placed.quarter)
+    return changes[max(index - 1, 0)].element if changes else None
+
+
+def _takes_time(element: Any) -> bool:
+    return "GeneralNote" in element.classSet and (
+        "ChordSymbol" in element.classSet or element.quarterLength > 0
+    )
+
+
+def _children(stream: Any, start: float) -> list[Placed]:
+    return [Placed(start + float(stream.elementOffset(e)), e, stream) for e in stream.elements]
+
+
+def _within_staff(element: Any) -> bool:
+    return "Measure" in element.classSet or "Voice" in element.classSet
+
+
+def _staves(stream: Any, start: float, written_pitch: bool) -> Iterator[Staff]:
+    if stream.atSoundingPitch != "unknown":
+        written_pitch = not stream.atSoundingPitch
+    staff = Staff(stream, start, written_pitch)
+    if "Measure" in stream.classSet:
+        staff.measures.append(Placed(start, stream, None))
+        yield staff
+        return
+    inner = []
+    for placed in _children(stream, start):
+        if "Measure" in placed.element.classSet:
+            staff.measures.append(placed)
+        elif placed.element.isStream and not _within_staff(placed.element):
+            inner.append(placed)
+        else:
+            staff.elements.append(placed)
+    yield staff
+    for placed in inner:
+        yield from _staves(placed.element, placed.quarter, written_pitch)
+
+
+def _gather(staff: Staff) -> None:
+    def leaves(children: list[Placed]) -> Iterator[Placed]:
+        for placed in children:
+            if placed.element.isStream:
+                yield from leaves(_children(placed.element, placed.quarter))
+            else:
+                yield placed
+
+    staff.elements = sorted(leaves(staff.elements + staff.measures), key=lambda placed: placed.quarter)
+
+
+def _align_bars(staves: list[Staff]) -> bool:
+    """Start the same bar of every part together.
+
+    music21 adds up each part's bars apart, so one bar of the wrong length shifts the rest of that part.
+    """
+    if len({(s.measures[0].quarter, *(p.element.number for p in s.measures)) for s in staves}) != 1:
+        return False
+    starts = [[placed.quarter for placed in staff.measures] for staff in staves]
+    if all(max(column) - min(column) < SLACK for column in zip(*starts, strict=True)):
+        return False
+    quarter = starts[0][0]
+    for index in range(1, len(starts[0])):
+        lengths = [own[index] - own[index - 1] for own in starts]
+        # A bar's rest is often entered as a full bar, even in a pickup.
+        bars = (staff.measures[index - 1].element for staff in staves)
+        played = [length for length, bar in zip(lengths, bars, strict=True) if bar.recurse().notes]
+        quarter += max(played or lengths)
+        for staff in staves:
+            staff.measures[index] = staff.measures[index]._replace(quarter=quarter)
+    return True

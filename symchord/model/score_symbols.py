@@ -1,0 +1,140 @@
+"""Chords as music21 ChordSymbols, and back, by MusicXML's kinds and degrees."""
+
+from typing import Any
+
+from symchord.errors import OptionError
+from symchord.theory.chord import NO_CHORD, UNKNOWN_CHORD, Chord
+from symchord.theory.naming import HARTE_SHORTHANDS, symbol_suffix
+from symchord.theory.pitch import (
+    accidentals,
+    degree_number,
+    note_fifths,
+    note_name,
+    without_double_accidental,
+)
+
+# Only the kinds that MusicXML has, under music21's names for them.
+_KINDS = {
+    "major": "maj",
+    "minor": "min",
+    "diminished": "dim",
+    "augmented": "aug",
+    "suspended-second": "sus2",
+    "suspended-fourth": "sus4",
+    "major-sixth": "maj6",
+    "minor-sixth": "min6",
+    "dominant-seventh": "7",
+    "major-seventh": "maj7",
+    "minor-seventh": "min7",
+    "half-diminished-seventh": "hdim7",
+    "diminished-seventh": "dim7",
+    "minor-major-seventh": "minmaj7",
+    "dominant-ninth": "9",
+    "major-ninth": "maj9",
+    "minor-ninth": "min9",
+    "dominant-11th": "11",
+    "minor-11th": "min11",
+    "dominant-13th": "13",
+    "major-13th": "maj13",
+    "minor-13th": "min13",
+    "power": "5",
+    "pedal": "1",
+}
+_DEGREES = {kind: HARTE_SHORTHANDS[name] for kind, name in _KINDS.items()}
+_DEGREES["augmented-seventh"] = ("1", "3", "#5", "b7")
+
+
+def pitch_fifths(pitch: Any) -> int:
+    """A music21 Pitch's place on the line of fifths."""
+    return note_fifths(pitch.step) + 7 * round(pitch.alter)
+
+
+def music21_name(name: str) -> str:
+    """`Bb` as music21 writes it: `B-`."""
+    return name[0] + name[1:].replace("b", "-")
+
+
+def transposed(chord: Chord, fifths: int) -> Chord:
+    """A chord moved along the line of fifths."""
+    if not (chord.root and chord.bass and fifths):
+        return chord
+    root, bass = (without_double_accidental(note_fifths(name) + fifths) for name in (chord.root, chord.bass))
+    return Chord(note_name(root), chord.degrees, note_name(bass))
+
+
+def from_chord_symbol(symbol: Any) -> Chord | None:
+    """The chord that a ChordSymbol names; None for one without a root, such as a figure of analysis."""
+    from music21 import harmony
+
+    if "NoChord" in symbol.classSet:
+        return UNKNOWN_CHORD if symbol.chordKindStr == "?" else NO_CHORD
+    if not symbol.pitches:
+        return None
+    root, bass = (
+        note_name(without_double_accidental(pitch_fifths(p))) for p in (symbol.root(), symbol.bass())
+    )
+    kind = harmony.CHORD_ALIASES.get(symbol.chordKind, symbol.chordKind)
+    try:
+        if kind not in harmony.CHORD_TYPES:
+            text = symbol.chordKindStr
+            named = Chord.parse(f"C{text}" if text else symbol.figure.replace("-", "b"))
+            return Chord(root, named.degrees, bass) if text or kind != "other" else UNKNOWN_CHORD
+        degrees = harmony.CHORD_TYPES[kind][0].replace("-", "b").split(",")
+        return Chord(root, _modified(degrees, symbol.chordStepModifications), bass)
+    except OptionError:
+        return UNKNOWN_CHORD
+
+
+def _modified(degrees: list[str], modifications: list[Any]) -> tuple[str, ...]:
+    added = []
+    for change in modifications:
+        sharps = round(change.interval.semitones) if change.interval else 0
+        if change.modType == "subtract":
+            degrees = [degree for degree in degrees if degree_number(degree) != change.degree]
+            continue
+        if change.degree == 7:
+            sharps = 0 if sharps > 0 else min(sharps, -1)  # Degrees are counted from a dominant chord.
+        if change.modType == "alter" or change.degree in (5, 7):
+            degrees = [degree for degree in degrees if degree_number(degree) != change.degree]
+        added.append(f"{accidentals(sharps)}{change.degree}")
+    return (*degrees, *added)
+
+
+def to_chord_symbol(chord: Chord) -> Any:
+    """A ChordSymbol of no length. An unknown chord is a NoChord that prints as `?`."""
+    from music21 import harmony, pitch
+
+    if chord.root is None or chord.bass is None:
+        return harmony.NoChord(chord.symbol)
+    kind = min(_DEGREES, key=lambda kind: _distance(kind, chord.degrees))
+    changes = _changes(kind, chord.degrees)
+    root, bass = (pitch.Pitch(music21_name(name)) for name in (chord.root, chord.bass))
+    symbol = harmony.ChordSymbol(root=root, bass=bass, kind=kind)
+    for index, change in enumerate(changes, 1):
+        symbol.addChordStepModification(
+            harmony.ChordStepModification(*change), updatePitches=index == len(changes)
+        )
+    if not changes:
+        symbol.chordKindStr = symbol_suffix(chord.degrees)
+    return symbol
+
+
+def _distance(kind: str, degrees: tuple[str, ...]) -> float:
+    """Omissions cost most, and a seventh belongs in the kind, where every program reads it alike."""
+    changes = _changes(kind, degrees)
+    bare = len(_DEGREES[kind]) < 3 and bool(changes)
+    return 3 * bare + sum(2.5 if action == "subtract" else 1 + (number == 7) for action, number, _ in changes)
+
+
+def _changes(kind: str, degrees: tuple[str, ...]) -> list[tuple[str, int, int]]:
+    """Each as its action, degree and alteration."""
+    lacking = [degree_number(d) for d in _DEGREES[kind] if d not in degrees]
+    changes = []
+    for degree in (d for d in degrees if d not in _DEGREES[kind]):
+        number, sharps = degree_number(degree), degree.count("#") - degree.count("b")
+        if number == 5 and 5 in lacking and "5" in _DEGREES[kind]:
+            lacking.remove(5)
+            changes.append(("alter", 5, sharps))
+        else:
+            changes.append(("add", number, 1 if degree == "7" else sharps))
+    return [("subtract", number, 0) for number in lacking] + changes

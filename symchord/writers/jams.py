@@ -1,0 +1,72 @@
+"""JAMS (Humphrey et al. 2014): chords, keys, numerals and beats as one JSON document."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from symchord._version import __version__
+from symchord.model.analysis import Analysis
+from symchord.theory.key import Key
+from symchord.theory.pitch import note_fifths, note_name, without_double_accidental
+from symchord.writers.captions import title_of
+
+SCHEMA_VERSION = "0.3.5"
+
+Observation = tuple[float, float, Any, float | None]  # Start, end, value, confidence.
+
+
+def write_jams(analysis: Analysis) -> str:
+    """Numerals are `segment_open` labels, since `chord_roman` has no minor keys and few figures."""
+    spans = analysis.chords
+    annotations = [
+        _annotation(analysis, "chord", ((s.start, s.end, s.chord.harte, s.confidence) for s in spans)),
+        _annotation(analysis, "key_mode", ((s.start, s.end, _key_label(s.key), None) for s in analysis.keys)),
+        _annotation(
+            analysis,
+            "segment_open",
+            ((s.start, s.end, s.roman, None) for s in spans if s.roman),
+            rules="Roman numerals, each in the key that the key_mode annotation gives at its time",
+        ),
+    ]
+    if analysis.timeline.metrical:
+        times, places = (column.tolist() for column in analysis.timeline.beats(analysis.duration))
+        beats = ((time, time, place, None) for time, place in zip(times, places, strict=True))
+        annotations.append(_annotation(analysis, "beat", beats))
+    file_metadata = {
+        "title": title_of(analysis),
+        "artist": "",
+        "release": "",
+        "duration": round(max(analysis.duration, analysis.piece.duration if analysis.piece else 0.0), 6),
+        "identifiers": {},
+        "jams_version": SCHEMA_VERSION,
+    }
+    sandbox = {"key": analysis.key.label if analysis.key else None, "warnings": list(analysis.warnings)}
+    document = {"file_metadata": file_metadata, "annotations": annotations, "sandbox": sandbox}
+    return json.dumps(document, indent=1) + "\n"
+
+
+def _annotation(
+    analysis: Analysis, namespace: str, rows: Iterable[Observation], rules: str = ""
+) -> dict[str, Any]:
+    data = []
+    for start, end, value, confidence in rows:
+        time = round(max(start, 0.0), 6)
+        duration = max(round(round(end, 6) - time, 6), 0.0)
+        data.append({"time": time, "duration": duration, "value": value, "confidence": confidence})
+    return {
+        "namespace": namespace,
+        "time": 0,
+        "duration": round(analysis.duration, 6),
+        "annotation_metadata": {
+            "annotation_tools": f"symchord {__version__}",
+            "annotation_rules": rules,
+            "annotator": {"method": analysis.method},
+            "data_source": "the source's own chords" if analysis.method == "written" else "program",
+        },
+        "data": data,
+        "sandbox": {},
+    }
+
+
+def _key_label(key: Key) -> str:
+    return f"{note_name(without_double_accidental(note_fifths(key.tonic)))}:{key.mode}"

@@ -1,0 +1,245 @@
+"""A LilyPond lead sheet: chord names over the melody or beat slashes, with Roman numerals below."""
+
+import re
+from fractions import Fraction
+from itertools import groupby
+
+from symchord._version import __version__
+from symchord.model.analysis import Analysis
+from symchord.theory.chord import Chord, bass_interval
+from symchord.theory.naming import symbol_suffix
+from symchord.theory.pitch import degree_fifths, degree_number, note_fifths, note_name
+from symchord.writers.captions import printable, title_of
+from symchord.writers.melody import Stroke, beat_strokes, is_low, melody_strokes
+from symchord.writers.notation import (
+    Change,
+    NotatedBar,
+    key_prefix,
+    notate,
+    quarters_per_minute,
+    signature_key,
+)
+
+_SHEET = r"""\version "2.22.0"
+
+\header {{
+  title = \markup \fill-line {{ \wordwrap-string {title} }}
+  tagline = \markup \small {credit}
+}}
+
+\paper {{
+  indent = 0
+  top-margin = 12
+  left-margin = 15
+  right-margin = 15
+  system-system-spacing.padding = 4
+  markup-system-spacing.padding = 4
+}}
+
+chordSpellings = {{
+{spellings}
+}}
+
+harmonies = \chordmode {{
+  \set chordNameExceptions = #(sequential-music-to-chord-exceptions chordSpellings #t)
+{harmonies}
+}}
+
+tune = {{
+{tune}
+  \bar "|."
+}}
+
+numerals = \lyricmode {{
+{numerals}
+}}
+
+\score {{
+  <<
+    \new ChordNames \harmonies
+    \new Staff \tune
+    \new Lyrics \numerals
+  >>
+  \layout {{
+    \context {{
+      \Score
+      \override SpacingSpanner.base-shortest-duration = #(ly:make-moment 1/8)
+      \override MetronomeMark.padding = 2
+    }}
+    \context {{
+      \ChordNames
+      \override ChordName.font-size = 1
+      \override ChordName.extra-spacing-width = #'(-0.5 . 1)
+    }}
+    \context {{
+      \Lyrics
+      \override LyricText.self-alignment-X = #LEFT
+      \override LyricText.font-size = 0
+      \override LyricSpace.minimum-distance = 1.5
+      \override VerticalAxisGroup.nonstaff-relatedstaff-spacing.padding = 1.2
+    }}
+  }}
+}}
+"""
+_SLASHES = (
+    r"\override NoteHead.style = #'slash \omit Stem \omit Flag \omit Dots \omit Accidental \autoBeamOff"
+)
+_NUMERAL = re.compile(r"([#b]*)([IViv]+)([^/]*)(/.*)?")
+_SIGNS = {"b": r"\fontsize #-2 \raise #0.2 \flat", "#": r"\fontsize #-2 \raise #0.6 \sharp"}
+_STACKED = ("64", "65", "43", "42")
+_BARS_IN_A_LINE = 4
+
+
+def write_lilypond(analysis: Analysis) -> str:
+    """The source of the sheet. Its chords are real `\\chordmode` chords, so `\\transpose` works on them."""
+    bars = notate(analysis)
+    chords = {change.span.chord.degrees: None for bar in bars for change in bar.changes if change.span.chord}
+    return _SHEET.format(
+        title=_string(title_of(analysis)),
+        credit=_string(f"symchord {__version__}, method {printable(analysis.method)}"),
+        spellings=_block([_spelling(degrees) for degrees in chords]),
+        harmonies=_block([_lane(bar, "s", [_harmony(c) for c in bar.changes]) for bar in bars]),
+        tune=_block(_tune(analysis, bars)),
+        numerals=_block([_lane(bar, r"\skip ", [_numeral(c) for c in bar.changes]) for bar in bars]),
+    )
+
+
+def _block(lines: list[str]) -> str:
+    return "\n".join(f"  {line}" for line in lines)
+
+
+def _string(text: str) -> str:
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def _duration(quarters: Fraction) -> str:
+    for value in (1, 2, 4, 8, 16, 32, 64):
+        if quarters * value in (4, 6):
+            return f"{value}{'.' * (quarters * value == 6)}"
+    return f"4*{quarters}"
+
+
+def _name(fifths: int) -> str:
+    name = note_name(fifths)
+    return name[0].lower() + name[1:3].replace("b", "es").replace("#", "is")
+
+
+def _lane(bar: NotatedBar, skip: str, words: list[tuple[str, str]]) -> str:
+    """A bar of events, each given as what comes before and after its duration."""
+    offsets = [*(change.offset for change in bar.changes), bar.length]
+    events = [f"{skip}{_duration(offsets[0])}"] if offsets[0] else []
+    for (before, after), start, end in zip(words, offsets, offsets[1:], strict=False):
+        events.append(f"{before}{_duration(end - start)}{after}")
+    return " ".join(events) + " |"
+
+
+def _steps(degrees: tuple[str, ...]) -> dict[int, int]:
+    """Each step above the root with its sharps. A step holds one note, so b9 puts #9 an octave up."""
+    steps = {1: 0}
+    for degree in (degree for degree in degrees if degree != "1"):
+        step, flat_seventh = degree_number(degree), degree_number(degree) == 7
+        while step in steps:
+            step += 7
+        sharps = degree.count("#") - degree.count("b")
+        steps[step] = min(max(sharps, -1 - (flat_seventh and step == 7)), 1 - (step == 7))
+    return dict(sorted(steps.items()))
+
+
+def _harmony(change: Change) -> tuple[str, str]:
+    chord: Chord = change.span.chord
+    if chord.root is None or chord.bass is None:
+        return (r'\once \set noChordSymbol = \markup "?" r' if chord.unknown else "r"), ""
+    # In chord mode a bare 7 is the minor seventh.
+    steps = (
+        f"{step}{('', '+', '-')[sharps + (step == 7)]}" for step, sharps in _steps(chord.degrees).items()
+    )
+    bass = f"/+{_name(note_fifths(chord.bass))}" if bass_interval(chord) else ""
+    return _name(note_fifths(chord.root)), f":{'.'.join(steps)}{bass}"
+
+
+def _spelling(degrees: tuple[str, ...]) -> str:
+    """Teaches LilyPond our name for a chord; its own would print `add9` as `9`."""
+    notes = [
+        _name(degree_fifths(str((step - 1) % 7 + 1)) + 7 * sharps) + "'" * ((step - 1) // 7)
+        for step, sharps in _steps(degrees).items()
+    ]
+    suffix = symbol_suffix(degrees)
+    level = next((word for word in ("dim", "aug", "m") if re.match(f"{word}(?!aj)", suffix)), "")
+    raised = rf" \super {_with_signs(suffix.removeprefix(level))}" if suffix != level else ""
+    return rf'<{" ".join(notes)}>1-\markup \concat {{ "{level}"{raised} }}'
+
+
+def _with_signs(text: str) -> str:
+    parts = (_SIGNS.get(part, f'"{part}"') for part in re.split("([#b])", text) if part)
+    return rf"\concat {{ {' '.join(parts)} }}"
+
+
+def _numeral(change: Change) -> tuple[str, str]:
+    match = _NUMERAL.fullmatch(change.span.roman or "")
+    if not match or change.span.key is None:
+        return r"\skip ", ""
+    signs, numeral, rest, target = match.groups()
+    parts = [_SIGNS[sign] for sign in signs] + [f'"{numeral}"']
+    if change.new_key:
+        prefix = key_prefix(change.span.key)
+        parts.insert(0, rf'\bold \concat {{ "{prefix[0]}" {_with_signs(prefix[1:])} }} \hspace #0.6')
+    figures = rest[-2:] if rest[-2:] in _STACKED else ""
+    if raised := rest.removesuffix(figures).replace("[", "").replace("]", ""):
+        parts.append(rf"\super {_with_signs(raised)}")
+    if figures:
+        column = rf'\column {{ "{figures[0]}" "{figures[1]}" }}'
+        parts.append(rf"\hspace #0.1 \fontsize #-3 \raise #1 \override #'(baseline-skip . 1.4) {column}")
+    if target:
+        parts.append(_with_signs(target))
+    return rf"\markup \concat {{ {' '.join(parts)} }} ", ""
+
+
+def _tune(analysis: Analysis, bars: list[NotatedBar]) -> list[str]:
+    melody, key = melody_strokes(analysis, bars), signature_key(analysis)
+    lines = [rf"\clef {'bass' if melody and is_low(melody) else 'treble'}"]
+    lines.append(rf"\key {_name(note_fifths(key.tonic))} \{key.mode} \numericTimeSignature")
+    speed = quarters_per_minute(analysis)
+    lines.append(rf"\tempo 4 = {max(round(speed), 1)}" if speed else r'\tempo "Free time"')
+    if not melody:
+        lines.append(_SLASHES)
+    signature, number, in_line = None, 1, 0
+    for index, bar in enumerate(bars):
+        words = [rf"\time {bar.signature}"] * (bar.signature != signature)
+        if bar.missing:
+            words.append(rf"\partial {_duration(bar.length)}")
+        elif bar.number != number:
+            words.append(rf"\set Score.currentBarNumber = {bar.number}")
+        signature, number = bar.signature, 1 if bar.missing else bar.number + 1
+        if melody:
+            words += _strokes(melody[index], bar)
+        else:
+            words += [f"b'{_duration(stroke.length)}" for stroke in beat_strokes(bar)]
+        in_line += not bar.missing
+        # A chart is read in fours, but a melody and many changes need LilyPond's own line breaks.
+        crowded = melody or max(len(near.changes) for near in bars[max(index - 3, 0) : index + 1]) > 3
+        fourth = in_line and in_line % _BARS_IN_A_LINE == 0 and index + 1 < len(bars)
+        lines.append(" ".join(words) + " |" + r" \break" * bool(fourth and not crowded))
+    return lines
+
+
+def _strokes(strokes: list[Stroke], bar: NotatedBar) -> list[str]:
+    if len(strokes) == 1 and strokes[0].pitch is None and not bar.missing:
+        return [f"R{_duration(bar.length)}"]
+
+    def triplet_quarter(stroke: Stroke) -> int | None:
+        return int(stroke.offset + bar.missing) if stroke.length.denominator % 3 == 0 else None
+
+    words = []
+    for quarter, group in groupby(strokes, triplet_quarter):
+        scale = Fraction(1) if quarter is None else Fraction(3, 2)
+        notes = " ".join(_stroke(stroke, scale) for stroke in group)
+        words.append(notes if quarter is None else rf"\tuplet 3/2 {{ {notes} }}")
+    return words
+
+
+def _stroke(stroke: Stroke, scale: Fraction) -> str:
+    duration = _duration(stroke.length * scale)
+    if stroke.pitch is None:
+        return f"r{duration}"
+    octaves = stroke.pitch.octave - 3
+    return _name(stroke.pitch.fifths) + "'" * octaves + "," * -octaves + duration + "~" * stroke.tied

@@ -1,0 +1,193 @@
+"""The melody of a lead sheet: choosing it, and turning its timing into note values."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from symchord.model.analysis import Analysis
+from symchord.model.piece import UNSPELT, Notes, Piece
+from symchord.theory.key import Key
+from symchord.theory.pitch import degree_fifths, note_fifths, pitch_class, without_double_accidental
+from symchord.theory.spelling import spell_note
+from symchord.writers.notation import EIGHTH, NotatedBar, locate, snap
+
+_MELODY_NAME = re.compile(r"(?i)\b(melod(y|ie|ia)|vocals?|voice|soprano)\b")
+_THIRD, _SIXTEENTH = Fraction(1, 3), Fraction(1, 4)
+_VALUES = sorted((Fraction(n, 2**k) for n in (4, 6) for k in range(8)), reverse=True)
+
+
+class Pitch(NamedTuple):
+    """A MIDI pitch and its place on the line of fifths."""
+
+    number: int
+    fifths: int
+
+    @property
+    def octave(self) -> int:
+        """Of the letter, so that B#3 sounds as C4."""
+        return (self.number - (self.fifths + 1) // 7) // 12 - 1
+
+
+class Stroke(NamedTuple):
+    """One note or rest, `offset` into its bar. `tied` is true if the note goes on in the next stroke."""
+
+    offset: Fraction
+    length: Fraction
+    pitch: Pitch | None = None
+    tied: bool = False
+
+
+class _Note(NamedTuple):
+    start: Fraction
+    end: Fraction
+    pitch: Pitch
+
+
+def melody_strokes(analysis: Analysis, bars: list[NotatedBar]) -> list[list[Stroke]] | None:
+    """The strokes that fill each bar, in sixteenths and eighth triplets; None if there is no clear melody."""
+    notes = _melody(analysis.piece) if analysis.piece else None
+    if notes is None or not len(notes):
+        return None
+    line, triplets = _quantised(analysis, notes, bars)
+    ends = [note.end for note in line]
+    strokes = []
+    for bar in bars:
+        last = bisect_left(line, bar.start + bar.length, key=lambda note: note.start)
+        strokes.append(list(_fill(bar, line[bisect_right(ends, bar.start) : last], triplets)))
+    return strokes
+
+
+def beat_strokes(bar: NotatedBar) -> list[Stroke]:
+    """A rest for each beat."""
+    lines = sorted({max(bar.beat * beat - bar.missing, Fraction(0)) for beat in range(bar.metre.beats + 1)})
+    return [Stroke(start, end - start) for start, end in zip(lines, lines[1:], strict=False)]
+
+
+def is_low(strokes: list[list[Stroke]]) -> bool:
+    """Whether a melody reads better in the bass clef."""
+    pitches = [stroke.pitch.number for bar in strokes for stroke in bar if stroke.pitch]
+    return bool(pitches) and float(np.median(pitches)) < 57
+
+
+def _melody(piece: Piece) -> Notes | None:
+    """A chart's notes, a track named as the melody, a score's top line, or music that is one line."""
+    notes = piece.notes[piece.notes["release"] > piece.notes["start"]]
+    if piece._chart is not None or not len(notes):
+        return notes
+    tracks = np.unique(notes["track"]).tolist()
+    named = [t for t in tracks if t < len(piece.track_names) and _MELODY_NAME.search(piece.track_names[t])]
+    if named or piece._score is not None:
+        return notes[notes["track"] == (named or tracks)[0]]
+    middles = (notes["start"] + notes["release"]) / 2
+    return notes if np.sum(notes["start"][1:] < middles[:-1]) <= 0.05 * len(notes) else None
+
+
+def _cell(bar: NotatedBar, offset: float | Fraction) -> Fraction:
+    """The start of the quarter note that holds an offset. In a pickup, quarters count from its end."""
+    return bar.start + int(offset + bar.missing) - bar.missing
+
+
+def _quantised(analysis: Analysis, notes: Notes, bars: list[NotatedBar]) -> tuple[list[_Note], set[Fraction]]:
+    """One note at a time, the highest, and the quarters that are divided in three."""
+    starts, ends = (
+        [locate(bars, quarter) for quarter in analysis.timeline.to_quarters(notes[column]).tolist()]
+        for column in ("start", "release")
+    )
+    phases: dict[Fraction, list[float]] = defaultdict(list)
+    for bar, offset in starts:
+        cell = _cell(bar, offset)
+        if bar.beat in (1, 2) and bar.start <= cell <= bar.start + bar.length - 1:
+            phases[cell].append(float(bar.start - cell) + offset)
+    thirds = {
+        cell for cell, own in phases.items() if _error(own, _THIRD) < 0.6 * _error(own, _SIXTEENTH) - 0.01
+    }
+    # Lead sheets write swung eighths as even ones.
+    late = {cell for cell in thirds if not any(snap(phase, _THIRD) == _THIRD for phase in phases[cell])}
+    even = sum(any(abs(phase - 0.5) < 0.06 for phase in own) for own in phases.values())
+    played = analysis.piece is not None and analysis.piece._score is None
+    swung = late if played and len(late) > max(even, len(thirds) - len(late)) else set()
+    triplets = thirds - swung
+
+    def place(bar: NotatedBar, offset: float, step: Fraction) -> Fraction:
+        cell = _cell(bar, offset)
+        step = _THIRD if cell in triplets else EIGHTH if cell in swung else step
+        position = cell + snap(float(bar.start - cell) + offset, step)
+        return min(max(position, bar.start), bar.start + bar.length)
+
+    highest: dict[Fraction, int] = {}
+    for index in np.argsort(notes["pitch"], kind="stable").tolist():
+        highest[place(*starts[index], _SIXTEENTH)] = index
+    onsets = sorted(onset for onset in highest if onset < bars[-1].start + bars[-1].length)
+    line: list[_Note] = []
+    for start, following in zip(onsets, [*onsets[1:], bars[-1].start + bars[-1].length], strict=False):
+        index = highest[start]
+        end = place(*ends[index], EIGHTH if played else _SIXTEENTH)
+        if end <= start:
+            end = place(starts[index][0], starts[index][1] + 0.75, EIGHTH)
+        if end <= start or end > following or (played and following - end <= min(EIGHTH, end - start)):
+            end = following
+        line.append(_Note(start, end, _spelt(notes[index], analysis)))
+    return line, triplets
+
+
+def _error(phases: list[float], step: Fraction) -> float:
+    return sum(abs(phase - float(snap(phase, step))) for phase in phases)
+
+
+def _spelt(note: np.void, analysis: Analysis) -> Pitch:
+    """As the score has it, or as a tone of its chord, or in its key."""
+    number = int(note["pitch"])
+    if note["spelling"] != UNSPELT and -15 <= note["spelling"] <= 19:
+        return Pitch(number, int(note["spelling"]))
+    index = bisect_right(analysis.chords, note["start"] + 0.05, key=lambda span: span.start) - 1
+    span = analysis.chords[index] if index >= 0 else None
+    if span and span.chord.root:
+        for degree in span.chord.degrees:
+            fifths = note_fifths(span.chord.root) + degree_fifths(degree)
+            if pitch_class(fifths) == number % 12:
+                return Pitch(number, without_double_accidental(fifths))
+    return Pitch(number, note_fifths(spell_note(number, (span and span.key) or analysis.key or Key("C"))))
+
+
+def _fill(bar: NotatedBar, notes: list[_Note], triplets: set[Fraction]) -> Iterator[Stroke]:
+    now = Fraction(0)
+    for start, end, pitch in notes:
+        first, last = max(start - bar.start, now), min(end - bar.start, bar.length)
+        yield from (Stroke(*value) for value in _values(bar, now, first, triplets))
+        for offset, length in _values(bar, first, last, triplets):
+            yield Stroke(offset, length, pitch, bar.start + offset + length < end)
+        now = last
+    yield from (Stroke(*value) for value in _values(bar, now, bar.length, triplets))
+
+
+def _values(
+    bar: NotatedBar, start: Fraction, end: Fraction, triplets: set[Fraction]
+) -> Iterator[tuple[Fraction, Fraction]]:
+    """Offsets and lengths that cover a stretch and leave the beats visible."""
+    while start < end:
+        place, room = start + bar.missing, end - start
+        if place.denominator % 3 == 0 or (room < 1 and room.denominator % 3 == 0):
+            length = min(room, 1 - place % 1)
+        else:
+            if _cell(bar, end) in triplets and room > (end + bar.missing) % 1:
+                room -= (end + bar.missing) % 1
+            length = next((v for v in _VALUES if v <= room and _reads_well(bar, place, v)), room)
+        yield start, length
+        start += length
+
+
+def _reads_well(bar: NotatedBar, place: Fraction, value: Fraction) -> bool:
+    beat, within = bar.beat, place % bar.beat
+    if within + value <= beat:
+        return True
+    if beat.numerator % 3 == 0:
+        return not within and not value % beat
+    crosses_middle = bar.metre.beats == 4 and 0 < place < 2 * beat < place + value
+    if within:
+        return within == beat / 2 and value <= 3 * beat / 2 and not crosses_middle
+    return not crosses_middle or not value % beat

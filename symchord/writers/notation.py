@@ -1,0 +1,165 @@
+"""An analysis in notated time: bars of exact lengths, with chords on positions that can be written.
+
+Positions and lengths are Fractions of a quarter note, counted from the start of the first bar.
+"""
+
+from bisect import bisect_right
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from symchord.errors import OutputError
+from symchord.model.analysis import Analysis, ChordSpan
+from symchord.model.timeline import Bar, Metre
+from symchord.theory.key import Key
+from symchord.theory.spelling import respell_key
+from symchord.writers.captions import metre_name
+
+MAX_BARS = 20_000
+EIGHTH = Fraction(1, 2)
+_FINE = Fraction(1, 24)  # Holds thirty-second notes and their triplets.
+_TOLERANCE = 1e-3
+_NOTE_VALUES = (1, 2, 4, 8, 16, 32, 64)
+
+
+class Change(NamedTuple):
+    """A chord that begins `offset` into its bar. `new_key` is true for the first chord of a key."""
+
+    offset: Fraction
+    span: ChordSpan
+    new_key: bool
+
+
+@dataclass
+class NotatedBar:
+    """A bar of `length` that begins at `start`. Only a pickup is shorter than its metre, by `missing`."""
+
+    number: int
+    metre: Metre
+    start: Fraction
+    length: Fraction
+    missing: Fraction
+    source_start: float  # Where it begins on the analysis's timeline, in quarters.
+    changes: list[Change] = field(default_factory=list)
+
+    @property
+    def signature(self) -> str:
+        """Such as `6/8`."""
+        return metre_name(self.metre)
+
+    @property
+    def beat(self) -> Fraction:
+        """The length of a beat."""
+        return (self.length + self.missing) / self.metre.beats
+
+
+def notate(analysis: Analysis) -> list[NotatedBar]:
+    """At least one bar. Chords of quantised music keep their places; others go to the nearest eighth note.
+
+    A chord that is left with no length is dropped.
+    """
+    bars = _bars(analysis)
+    places = [locate(bars, span.start_quarter) for span in analysis.chords]
+    on_grid = sum(_near(offset, _FINE) for _, offset in places)
+    piece = analysis.piece
+    from_score = piece is not None and piece._score is not None and piece.timeline == analysis.timeline
+    quantised = from_score or on_grid >= 0.9 * len(places)
+    starts: dict[Fraction, ChordSpan] = {}
+    for span, (bar, offset) in zip(analysis.chords, places, strict=True):
+        if from_score or (quantised and _near(offset, _FINE)):
+            position = Fraction(offset).limit_denominator(64)
+        else:
+            position = snap(offset + float(bar.missing), min(EIGHTH, bar.beat)) - bar.missing
+        starts[bar.start + min(max(position, Fraction(0)), bar.length)] = span
+
+    bar_starts = [bar.start for bar in bars]
+    chord, key = None, None
+    for start, span in sorted(starts.items(), key=lambda item: item[0]):
+        bar = bars[bisect_right(bar_starts, start) - 1]
+        if start < bar.start + bar.length and span.chord != chord:
+            bar.changes.append(Change(start - bar.start, span, bool(span.roman) and span.key != key))
+            chord, key = span.chord, span.key if span.roman else key
+    return bars
+
+
+def locate(bars: list[NotatedBar], quarter: float) -> tuple[NotatedBar, float]:
+    """The bar that holds a position of the timeline, and how far into it that is."""
+    bar = bars[max(bisect_right(bars, quarter + 1e-5, key=lambda bar: bar.source_start) - 1, 0)]
+    return bar, max(quarter - bar.source_start, 0.0)
+
+
+def snap(value: float, step: Fraction) -> Fraction:
+    """The nearest multiple of `step`."""
+    return round(value / step) * step
+
+
+def fitting_metre(length: Fraction, denominator: int) -> Metre:
+    """The metre of a bar of this length, in `denominator`s if they fit."""
+    units = (unit for unit in _NOTE_VALUES if unit >= min(denominator, 4))
+    unit = next((unit for unit in units if (length * unit / 4).denominator == 1), 16)
+    return Metre(0.0, max(round(length * unit / 4), 1), unit)
+
+
+def signature_key(analysis: Analysis) -> Key:
+    """The key whose signature a lead sheet carries."""
+    key = analysis.key or Key("C")
+    return key if abs(key.sharps) <= 7 else respell_key(key, 0)
+
+
+def key_prefix(key: Key) -> str:
+    """How analysts mark a key: `Eb:` for major, `c#:` for minor."""
+    return f"{key.tonic.lower() if key.mode == 'minor' else key.tonic}:"
+
+
+def quarters_per_minute(analysis: Analysis) -> float | None:
+    """The mean tempo, or None for music in free time."""
+    if not analysis.timeline.metrical or not analysis.duration:
+        return None
+    return 60 * float(analysis.timeline.to_quarters(analysis.duration)) / analysis.duration
+
+
+def _near(value: float, step: Fraction) -> bool:
+    return abs(value - snap(value, step)) < _TOLERANCE
+
+
+def _bars(analysis: Analysis) -> list[NotatedBar]:
+    timeline = analysis.timeline
+    # A last chord that rings just over a bar line does not earn another bar.
+    end = float(timeline.to_quarters(analysis.duration))
+    end = max(end - 0.24, analysis.chords[-1].start_quarter + _TOLERANCE if analysis.chords else _TOLERANCE)
+    source = timeline.bars(float(timeline.to_seconds(end)))
+    if len(source) > MAX_BARS:
+        raise OutputError(f"the music has more than the limit of {MAX_BARS:,} bars for notation")
+    bars: list[NotatedBar] = []
+    start = Fraction(0)
+    for bar in _rejoined(source):
+        metre, exact = bar.metre, bar.end - bar.start
+        full = Fraction(4 * metre.numerator, metre.denominator)
+        pickup = not bars and _missing(bar) > 0 and metre.denominator in _NOTE_VALUES
+        fine = _FINE if pickup else Fraction(1, 16)
+        length = snap(exact, fine if _near(exact, fine) else EIGHTH)
+        if not length:
+            continue
+        if metre.denominator not in _NOTE_VALUES or (length != full and not pickup):
+            metre, full = fitting_metre(length, metre.denominator), length
+        source_start = bar.end - float(length) if pickup else bar.start
+        bars.append(NotatedBar(bar.number, metre, start, length, full - length, source_start))
+        start += length
+    return bars or [NotatedBar(1, Metre(0.0, 4, 4), start, Fraction(4), Fraction(0), 0.0)]
+
+
+def _missing(bar: Bar) -> float:
+    return bar.metre.missing if abs(bar.start - bar.metre.quarter) < 1e-6 else 0.0
+
+
+def _rejoined(bars: list[Bar]) -> list[Bar]:
+    """A bar that a repeat sign divides is one bar again."""
+    joined = bars[:1]
+    for bar in bars[1:]:
+        last = joined[-1]
+        halves = bar.number == last.number and bar.metre[1:3] == last.metre[1:3] and not _missing(last)
+        if halves and abs(_missing(bar) - (last.end - last.start)) < 1e-6:
+            joined[-1] = last._replace(end=bar.end)
+        else:
+            joined.append(bar)
+    return joined

@@ -1,0 +1,241 @@
+"""An analysis as a music21 Score: the source score annotated, or a lead sheet.
+
+Chord symbols go in a part, and each numeral is there twice. A text under the lowest part is what prints.
+A RomanNumeral in the Score itself, outside every part, is for scripts: it is neither played nor exported,
+for music21 would export `V7/V` as `V7`.
+"""
+
+import copy
+import re
+from bisect import bisect_right
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from symchord.model.analysis import Analysis, ChordSpan
+from symchord.model.piece import Piece, no_notes
+from symchord.model.score_layout import Movement, Staff, in_force, lay_out
+from symchord.model.score_symbols import music21_name, to_chord_symbol, transposed
+from symchord.theory.key import Key
+from symchord.theory.pitch import note_name
+from symchord.writers.captions import title_of
+from symchord.writers.melody import Stroke, beat_strokes, is_low, melody_strokes
+from symchord.writers.notation import key_prefix, notate, quarters_per_minute, signature_key
+from symchord.writers.romantext import exact_figure
+
+_NUMERAL_TEXT = re.compile(r"(?:[A-Ga-g][#b]*: )?[#b]*(?:[IV]+|[iv]+)(?:[oø+Mbd\d]|sus|\[add6\]|/[IViv]+)*")
+
+
+class _HeldNotes:
+    """Keeps chord symbols out of playback.
+
+    music21 plays a symbol as notes that never stop. With no velocity they are note-offs instead, so they
+    must avoid the keys that are down.
+    """
+
+    def __init__(self, piece: Piece | None) -> None:
+        notes = piece.notes if piece else no_notes()
+        keys = {pitch: notes[notes["pitch"] == pitch] for pitch in np.unique(notes["pitch"]).tolist()}
+        self._keys = {
+            pitch: (own["start"].copy(), np.maximum.accumulate(own["end"])) for pitch, own in keys.items()
+        }
+
+    def silenced(self, symbol: Any, time: float) -> Any:
+        """The symbol with no velocity, an octave lower if need be."""
+        symbol.volume.velocity = 0
+        pitches = list({id(pitch): pitch for pitch in symbol.pitches}.values())
+        while any(self._is_down(p.midi, time) for p in pitches) and all(p.octave > 0 for p in pitches):
+            for pitch in pitches:
+                pitch.octave -= 1
+        return symbol
+
+    def _is_down(self, pitch: int, time: float) -> bool:
+        if pitch not in self._keys:
+            return False
+        starts, ends = self._keys[pitch]
+        begun = np.searchsorted(starts, time + 1e-6)
+        return bool(begun and ends[begun - 1] > time + 1e-6)
+
+
+def to_music21(analysis: Analysis, *, numeral_objects: bool = True) -> Any:
+    """A Score, or an Opus for an Opus. The source is not changed."""
+    piece = analysis.piece
+    if piece is None or piece._score is None:
+        return lead_sheet(analysis, numeral_objects=numeral_objects)
+    result = _as_score(copy.deepcopy(piece._score))
+    quarters = piece.timeline.to_quarters([span.start for span in analysis.chords])
+    if analysis.timeline != piece.timeline:  # An audio method's tracked beats only come near the score's.
+        quarters = np.round(quarters * 2) / 2
+    changes = list(dict(zip(quarters.tolist(), analysis.chords, strict=True)).items())
+    starts, held = [quarter for quarter, _ in changes], _HeldNotes(piece)
+    for movement in lay_out(result):
+        first = max(bisect_right(starts, movement.start + 1e-5) - 1, 0)
+        own = changes[first : bisect_right(starts, movement.end - 1e-5)]
+        _remove_earlier_analysis(movement)
+        _keep_short_bars(movement)
+        _annotate(movement, [(max(at, movement.start), span) for at, span in own], held, numeral_objects)
+    return result
+
+
+def lead_sheet(analysis: Analysis, *, numeral_objects: bool = True) -> Any:
+    """One staff with the melody, if there is a clear one, under the chords."""
+    from music21 import bar as barline
+    from music21 import clef, key, metadata, meter, stream, tempo
+
+    bars = notate(analysis)
+    melody = melody_strokes(analysis, bars)
+    part = stream.Part()
+    signature, tied = None, False
+    for index, bar in enumerate(bars):
+        measure = stream.Measure(number=max(bar.number, 0))
+        measure.paddingLeft = _exact(bar.missing)
+        if index == 0:
+            measure.insert(0, clef.BassClef() if melody and is_low(melody) else clef.TrebleClef())
+            measure.insert(0, key.KeySignature(signature_key(analysis).sharps))
+            if speed := quarters_per_minute(analysis):
+                measure.insert(0, tempo.MetronomeMark(number=max(round(speed), 1)))
+        if bar.signature != signature:
+            measure.insert(0, meter.TimeSignature(bar.signature))
+            signature = bar.signature
+        for stroke in melody[index] if melody else beat_strokes(bar):
+            measure.coreInsert(_exact(stroke.offset), _note(stroke, tied, hidden=not melody))
+            tied = stroke.tied
+        measure.coreElementsChanged()
+        part.coreInsert(_exact(bar.start), measure)
+    part.coreElementsChanged()
+    measure.rightBarline = barline.Barline("final")
+    score = stream.Score()
+    score.insert(0, metadata.Metadata(title=title_of(analysis) or None))
+    score.insert(0, part)
+    changes = [(float(bar.start + change.offset), change.span) for bar in bars for change in bar.changes]
+    _annotate(lay_out(score)[0], changes, _HeldNotes(analysis.piece), numeral_objects)
+    return score
+
+
+def _note(stroke: Stroke, tied_from_before: bool, hidden: bool) -> Any:
+    from music21 import note, tie
+
+    if stroke.pitch is None:
+        rest = note.Rest(quarterLength=_exact(stroke.length))
+        rest.style.hideObjectOnPrint = hidden
+        return rest
+    result = note.Note(music21_name(note_name(stroke.pitch.fifths)), quarterLength=_exact(stroke.length))
+    result.octave = max(stroke.pitch.octave, 0)
+    if stroke.tied or tied_from_before:
+        result.tie = tie.Tie("stop" if not stroke.tied else "continue" if tied_from_before else "start")
+    return result
+
+
+def _exact(quarters: Any) -> Any:
+    """An offset as music21 holds them: a float if that is exact, else a Fraction."""
+    from music21.common import opFrac
+
+    return opFrac(Fraction(quarters).limit_denominator(960))
+
+
+def _as_score(source: Any) -> Any:
+    """The Stream itself if it holds parts, or else a Score around it."""
+    from music21 import stream
+
+    if isinstance(source, stream.Opus):
+        for inner in list(source.getElementsByClass(stream.Stream)):
+            if (wrapped := _as_score(inner)) is not inner:
+                source.replace(inner, wrapped)
+        return source
+    if isinstance(source, stream.Score) and source.parts:
+        return source
+    score, part = stream.Score(), source
+    if source.metadata is not None:
+        score.insert(0, copy.deepcopy(source.metadata))
+    if isinstance(source, stream.Measure):
+        part = stream.Part()
+        part.insert(0, source)
+    elif not isinstance(source, stream.Part):
+        part = score if source.getElementsByClass(stream.Part) else stream.Part()
+        for element in source.elements:
+            if "Metadata" not in element.classSet:
+                part.coreInsert(source.elementOffset(element), element)
+        part.coreElementsChanged()
+    part.atSoundingPitch = source.atSoundingPitch
+    if part is not score:
+        score.insert(0, part)
+    return score
+
+
+def _remove_earlier_analysis(movement: Movement) -> None:
+    """Chord symbols, and the numerals that an earlier run put with them."""
+    symbols = [placed for staff in movement.staves for placed in staff.of("ChordSymbol")]
+    places = {round(placed.quarter, 3) for placed in symbols}
+    earlier = symbols
+    for staff in movement.staves:
+        earlier += [placed for placed in staff.of("RomanNumeral") if not placed.element.quarterLength]
+        earlier += [
+            placed
+            for placed in staff.of("TextExpression")
+            if round(placed.quarter, 3) in places and _NUMERAL_TEXT.fullmatch(placed.element.content or "")
+        ]
+    for _, element, site in earlier:
+        site.remove(element)
+
+
+def _keep_short_bars(movement: Movement) -> None:
+    """On export, music21 fills a short bar with rests unless it is marked as short."""
+    for staff in movement.staves:
+        signatures = staff.of("TimeSignature")
+        for (start, measure, _), following in zip(staff.measures, staff.measures[1:], strict=False):
+            full = in_force(signatures, start).barDuration.quarterLength if signatures else 4.0
+            short = _exact(full - measure.paddingLeft - (following.quarter - start))
+            if short >= 0 and short != measure.paddingRight:
+                measure.paddingRight = short
+
+
+def _annotate(
+    movement: Movement, changes: list[tuple[float, ChordSpan]], held: _HeldNotes, numeral_objects: bool
+) -> None:
+    from music21 import expressions, roman
+
+    parts = [staff for staff in movement.staves if staff.is_part]
+    longest = max(len(staff.measures) for staff in parts)
+    parts = [staff for staff in parts if len(staff.measures) == longest]
+    top = min(parts, key=_transposes)
+    instruments = top.of("Instrument")
+    sites = {}
+
+    def insert(staff: Staff, quarter: float, element: Any) -> None:
+        index = bisect_right(staff.measures, quarter + 1e-5, key=lambda placed: placed.quarter)
+        start, site = staff.measures[index - 1][:2] if index else (staff.start, staff.stream)
+        site.coreInsert(_exact(max(quarter - start, 0.0)), element, ignoreSort=True)
+        sites[id(site)] = site
+
+    whole, key = Staff(movement.stream, movement.start, False), None
+    for quarter, span in changes:
+        fifths = top.transposition(in_force(instruments, quarter)).fifths
+        insert(top, quarter, held.silenced(to_chord_symbol(transposed(span.chord, -fifths)), span.start))
+        if span.roman is None or span.key is None:
+            continue
+        text = expressions.TextExpression(
+            span.roman if span.key == key else f"{key_prefix(span.key)} {span.roman}"
+        )
+        text.placement, text.style.absoluteY, key = "below", -90, span.key
+        insert(parts[-1], quarter, text)
+        if numeral_objects:
+            numeral = roman.RomanNumeral(exact_figure(span), _music21_key(span.key))
+            numeral.writeAsChord, numeral.quarterLength = False, 0
+            insert(whole, quarter, numeral)
+    for site in sites.values():
+        site.coreElementsChanged()
+
+
+def _transposes(staff: Staff) -> bool:
+    """Symbols in a transposing part are printed transposed, so they go elsewhere if they can."""
+    intervals = (placed.element.transposition for placed in staff.of("Instrument"))
+    return any(getattr(interval, "semitones", 0) % 12 for interval in intervals)
+
+
+@lru_cache(maxsize=64)
+def _music21_key(key: Key) -> Any:
+    from music21.key import Key as Music21Key
+
+    return Music21Key(music21_name(key.tonic), key.mode)
