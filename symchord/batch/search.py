@@ -15,8 +15,9 @@ _MUSIC_SUFFIX = re.compile(
     r"|musicxml|mxl|krn|abc|notes"
     r"|wav|wave|flac|ogg|oga|opus|mp3|aif|aiff|aifc|caf|au|w64)"
 )
-_TELLS_NOTHING = ("", ".txt", ".xml")
-_PAPERWORK = re.compile(r"read_?me|licen[cs]e|copying|change(s|log)|credits|authors|notice", re.IGNORECASE)
+# Band-in-a-Box ends a suffix in any letter, so it shares some, such as .sgf and .sgi, with other programs.
+_VAGUE_SUFFIX = re.compile(r"|\.txt|\.xml|\.[ms]g[a-z]")
+_NOT_MUSIC = re.compile(r"read_?me|licen[cs]e|copying|changelog|.*\.tree")
 _OUR_CHART = re.compile(r"\A(.*\n)?(.*   )?method: \S+", re.IGNORECASE)
 _SAMPLE_BYTES = 2**16
 
@@ -53,7 +54,7 @@ def walk_music(folder: PathLike) -> Iterator[str]:
             if name.startswith(".") or name == "__MACOSX" or os.path.join(real, name) in ours:
                 continue
             if not os.path.isdir(path):
-                if _is_music(path):
+                if is_music(path):
                     yield path
             elif not (os.path.islink(path) and _leads_back(os.path.realpath(path), root, real)):
                 subfolders.append(path)
@@ -71,14 +72,12 @@ def _leads_back(target: str, root: str, here: str) -> bool:
     return _within(root, target) or _within(here, target)
 
 
-def _is_music(path: str) -> bool:
+def is_music(path: str) -> bool:
     """A suffix of music is believed, so that a damaged file is reported. Vague ones need the content."""
     stem, suffix = os.path.splitext(os.path.basename(path).lower())
     if _MUSIC_SUFFIX.fullmatch(suffix):
         return os.path.isfile(path) or not os.path.exists(path)
-    if suffix not in _TELLS_NOTHING or _PAPERWORK.fullmatch(stem) or not os.path.isfile(path):
-        return False
-    if stem.endswith(".tree"):
+    if not _VAGUE_SUFFIX.fullmatch(suffix) or _NOT_MUSIC.fullmatch(stem) or not os.path.isfile(path):
         return False
     try:
         with open(path, "rb") as file:
@@ -88,6 +87,7 @@ def _is_music(path: str) -> bool:
 
 
 def _holds_music(sample: bytes, suffix: str) -> bool:
+    from symchord.readers.biab import is_biab
     from symchord.readers.chart_text import looks_like_chart
     from symchord.readers.melisma import has_roots, looks_like_note_list
     from symchord.readers.midi.events import is_midi
@@ -97,7 +97,7 @@ def _holds_music(sample: bytes, suffix: str) -> bool:
     if is_midi(sample) or score_format(sample):
         return True
     if suffix != ".txt":
-        return False
+        return is_biab(sample)
     text = decode_text(sample, "")
     if looks_like_note_list(text):
         return not has_roots(text)

@@ -3,12 +3,11 @@
 import argparse
 from typing import Any
 
-_KEYWORDS = (
-    *("method", "vocabulary", "resolution", "key", "written", "model"),
-    *("pedal", "tracks", "exclude_tracks", "drum_channels", "encoding", "metre", "beats", "soundfont"),
-)
+from symchord._settings import setting_value
+
+_READING = ("pedal", "tracks", "exclude_tracks", "drum_channels", "encoding", "metre")
+_KEYWORDS = ("method", "vocabulary", "resolution", "key", "written", "model", "beats", "soundfont", *_READING)
 _NOT_SETTINGS = ("source", "sources", "jobs", "scheduler")
-_CONSTANTS = {"true": True, "false": False, "null": None}
 
 
 def add_analysis_options(parser: argparse.ArgumentParser, *, method: bool = True) -> None:
@@ -35,7 +34,11 @@ def add_analysis_options(parser: argparse.ArgumentParser, *, method: bool = True
         metavar="NAME=VALUE",
         help="any other setting of the method; may be repeated",
     )
+    add_reading_options(parser)
 
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    """Add only the options that say how to read a file."""
     add = parser.add_argument_group("reading").add_argument
     add("--no-pedal", dest="pedal", action="store_false", default=None, help="ignore the sustain pedal")
     for flag, verb in (("track", "use only"), ("exclude-track", "leave out")):
@@ -60,9 +63,16 @@ def add_analysis_options(parser: argparse.ArgumentParser, *, method: bool = True
 
 def analysis_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords for `analyze`: only those that the user gave."""
-    options = {name: value for name in _KEYWORDS if (value := getattr(args, name, None)) is not None}
-    options.update(args.settings or ())
-    return options
+    return _given(args, _KEYWORDS) | dict(args.settings or ())
+
+
+def reading_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords for `load`: only those that the user gave."""
+    return _given(args, _READING)
+
+
+def _given(args: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(args, name, None)) is not None}
 
 
 def _items(text: str) -> list[str]:
@@ -90,19 +100,5 @@ def _setting(text: str) -> tuple[str, Any]:
     if not equals or not name.isidentifier():
         raise argparse.ArgumentTypeError(f"expected NAME=VALUE, not {text!r}")
     if name in _KEYWORDS or name in _NOT_SETTINGS:
-        raise argparse.ArgumentTypeError(f"{name} is not a setting of a method; it has an option of its own")
-    return name, _value(value)
-
-
-def _value(text: str) -> Any:
-    """A number, true, false, null or a JSON list if it reads as one, and otherwise the text."""
-    import json
-
-    if text.lower() in _CONSTANTS:
-        return _CONSTANTS[text.lower()]
-    for read in (int, float, json.loads):
-        try:
-            return read(text)
-        except ValueError:
-            continue
-    return text
+        raise argparse.ArgumentTypeError(f"{name} is not a setting of a method")
+    return name, setting_value(value)
