@@ -1,0 +1,87 @@
+"""What `evaluate` and `compare` share: choosing the pieces, and showing the scores."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from symchord._files import atomic_path, write_atomically
+from symchord.cli.console import print_content, report
+from symchord.errors import OptionError
+
+if TYPE_CHECKING:
+    from symchord.evaluation import Evaluation
+
+_PICTURES = (".png", ".svg", ".pdf")
+_MOST_WARNINGS = 5
+
+
+def add_score_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that `check_score_options` and `show_scores` read."""
+    add = parser.add_argument_group("pieces").add_argument
+    add("--prefix", default="", metavar="TEXT", help="score only the pieces whose names start with this")
+    add("--common", action="store_true", help="leave out pieces that lack an estimate, in place of scoring 0")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--format", choices=("table", "csv", "json"), help="by default a table, or as the suffix of --out")
+    add("--out", "-o", metavar="FILE", help="write the scores here, not to standard output")
+    add(
+        "--measure",
+        dest="measures",
+        action="extend",
+        type=lambda text: [name.strip() for name in text.split(",")],
+        metavar="LIST",
+        help="the measures to show, with commas between, or 'all'; the first is the histogram's",
+    )
+    add("--mean", choices=("song", "time"), default="song", help="weigh pieces alike (default) or by length")
+    add("--per-piece", action="store_true", help="add each piece's scores to the table")
+    add("--histogram", action="store_true", help="add a histogram of the pieces' scores to the table")
+    add("--plot", metavar="FILE", help="draw that histogram as PNG, SVG or PDF")
+
+
+def check_score_options(args: argparse.Namespace) -> None:
+    """Refuse a mistake now, not after a long run."""
+    from symchord.evaluation.report import format_of
+    from symchord.evaluation.result import measure_named
+
+    args.format = args.format or (format_of(args.out) if args.out else "table")
+    args.measures = [name if name == "all" else measure_named(name) for name in args.measures or ()]
+    if args.plot and Path(args.plot).suffix.lower() not in _PICTURES:
+        raise OptionError(f"{args.plot}: a plot's suffix must be one of {', '.join(_PICTURES)}")
+    if args.histogram and args.format != "table":
+        raise OptionError("--histogram is part of the table; with CSV or JSON, use --plot FILE")
+    for path in filter(None, (args.out, args.plot)):
+        if Path(path).is_dir():
+            raise OptionError(f"{path}: this is a folder, not a file")
+
+
+def show_scores(evaluation: "Evaluation", args: argparse.Namespace) -> int:
+    """Write the report and the plot. The exit status is 1 if a piece failed or had no usable reference."""
+    from symchord.evaluation.histogram import histogram_text
+    from symchord.evaluation.report import write_report
+
+    measures = evaluation.measures if "all" in args.measures else args.measures
+    text = write_report(evaluation, args.format, measures=measures, mean=args.mean, per_piece=args.per_piece)
+    drawn = measures[0] if measures else "root"
+    if args.histogram:
+        text += f"\n{histogram_text(evaluation, drawn)}\n"
+    if args.out:
+        write_atomically(args.out, text, inputs=evaluation._inputs)
+    else:
+        print_content(text.encode(errors="replace"), for_people=args.format == "table")
+    if args.plot:
+        figure = evaluation.plot(drawn)
+        with atomic_path(args.plot, inputs=evaluation._inputs) as path:
+            figure.savefig(path, format=Path(args.plot).suffix[1:].lower())
+
+    for warning in evaluation.warnings[:_MOST_WARNINGS]:
+        report(f"warning: {warning}")
+    if len(evaluation.warnings) > _MOST_WARNINGS:
+        report(f"warning: and {len(evaluation.warnings) - _MOST_WARNINGS} more, which --format json lists")
+    if args.out or args.format != "table":  # A table on the screen has named them already.
+        for problem in evaluation.problems:
+            report(f"{problem.system}: {problem.piece}: {problem.reason}")
+        for reason in evaluation.unscored.values():
+            report(f"not scored: {reason}")
+    return int(
+        bool(evaluation.unscored) or any(problem.status == "failed" for problem in evaluation.problems)
+    )

@@ -1,0 +1,102 @@
+"""The chords and keys that a reference or an estimate gives, whatever form it comes in."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from symchord.api import analyze
+from symchord.batch.search import is_music
+from symchord.errors import InputError
+from symchord.evaluation.files import KEYS, MELISMA, Files
+from symchord.evaluation.measures import KeyRows
+from symchord.loading import load
+from symchord.model.analysis import Analysis
+from symchord.model.piece import Piece, WrittenChord
+from symchord.model.timeline import Timeline
+from symchord.readers.analysis_json import MAX_STORED_BYTES, is_analysis_json, load_analysis
+from symchord.readers.labels import chord_labels, has_key_column, key_labels
+from symchord.readers.melisma import ROOT_ONLY, first_onset_of, has_roots, read_roots
+from symchord.readers.source import read_source
+from symchord.readers.text import decode_text
+
+
+class Given(NamedTuple):
+    """Chords that the user has: a file, an Analysis or a Piece.
+
+    `keys` is the key file beside it, and `note_list` the notes beside it that Melisma was given.
+    """
+
+    source: Path | Analysis | Piece
+    keys: Path | None = None
+    note_list: Path | None = None
+
+    @classmethod
+    def file(cls, path: Path, files: Files) -> "Given":
+        """A file with those that go with it."""
+        return cls(path, files.beside(path, KEYS), files.beside(path, [".notes"]))
+
+
+class Annotation(NamedTuple):
+    """Chords, with keys and a timeline where the source has them."""
+
+    chords: Sequence[WrittenChord]
+    keys: KeyRows = ()
+    timeline: Timeline | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def root_only(self) -> bool:
+        """Whether the chords have no qualities, as Melisma's have none."""
+        return {span.chord.degrees for span in self.chords if span.chord} == {ROOT_ONLY}
+
+
+def read_annotation(
+    given: Given, music: Callable[[], Piece | None], reading: Mapping[str, Any] | None = None
+) -> Annotation:
+    """Read by content. `music` is called only if Melisma's time shift must be undone."""
+    source = given.source
+    if isinstance(source, Analysis):
+        return from_analysis(source)
+    if isinstance(source, Piece) or is_music(str(source)):
+        written = from_analysis(analyze(source, written=True, **(reading or {})))
+        return written._replace(keys=_keys(given.keys))  # Keys found from chords are no ground truth.
+    data = _content(source, MAX_STORED_BYTES)
+    if is_analysis_json(data):
+        return from_analysis(load_analysis(source))
+    name = str(source)
+    text = decode_text(data, name)
+    if source.suffix.lower() == ".nc":
+        return Annotation(read_roots(text, name), _keys(given.keys))
+    if has_roots(text):
+        return from_melisma(text, name, load(given.note_list) if given.note_list else music())
+    if source.suffix.lower() in MELISMA:
+        raise InputError(f"{name}: Melisma gave no chords")
+    chords = chord_labels(text, name)
+    if given.keys is None and has_key_column(text):
+        return Annotation(chords, [row for row in key_labels(text, name) if row[2]])
+    return Annotation(chords, _keys(given.keys))
+
+
+def from_analysis(analysis: Analysis) -> Annotation:
+    """An analysis's chords and keys. An audio method's tracked beats give way to the piece's own."""
+    return Annotation(
+        [WrittenChord(span.start, span.end, span.chord) for span in analysis.chords],
+        [(span.start, span.end, span.key) for span in analysis.keys],
+        analysis.piece.timeline if analysis.piece else None,
+    )
+
+
+def from_melisma(output: str, name: str, piece: Piece | None) -> Annotation:
+    """The roots in `harmony`'s output, moved back to where the music has them."""
+    onset = first_onset_of(piece) if piece else None
+    warning = f"{name}: Melisma's time shift is not undone; put the piece's MIDI file or note list beside it"
+    return Annotation(read_roots(output, name, first_onset=onset), warnings=(warning,) * (onset is None))
+
+
+def _keys(path: Path | None) -> KeyRows:
+    return key_labels(decode_text(_content(path), str(path)), str(path)) if path else ()
+
+
+def _content(path: Path, *limit: int) -> bytes:
+    """An empty file is what an analysis without chords saves."""
+    return b"" if path.is_file() and not path.stat().st_size else read_source(path, *limit).data

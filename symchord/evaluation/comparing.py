@@ -1,0 +1,165 @@
+"""`compare`: several systems on the same corpus."""
+
+import os
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from symchord._files import PathLike
+from symchord.bridge import is_audio
+from symchord.errors import InputError, OptionError
+from symchord.evaluation.annotation import Given
+from symchord.evaluation.evaluating import find_estimates, find_references, music_of, with_prefix
+from symchord.evaluation.files import ESTIMATES, MELISMA, MELISMA_OR_TEXT, Files, existing, name_folders
+from symchord.evaluation.result import Evaluation
+from symchord.evaluation.scoring import Case, Estimate, score_cases
+from symchord.evaluation.systems import is_meant_for, make_system, parse_method, reading_options
+
+Methods = str | Sequence[str] | Mapping[str, Mapping[str, Any]]
+Folders = PathLike | Sequence[PathLike] | Mapping[str, PathLike]
+
+
+def compare(
+    corpus: PathLike,
+    *,
+    methods: Methods | None = None,
+    melisma: PathLike | None = None,
+    estimates: Folders = (),
+    pieces: Collection[str] | None = None,
+    prefix: str = "",
+    common: bool = False,
+    written: bool = False,
+    cache: PathLike | bool = True,
+    jobs: int = 1,
+    progress: bool = False,
+    **options: Any,
+) -> Evaluation:
+    """Run methods on a corpus and score them, beside the stored output of other systems.
+
+    Parameters
+    ----------
+    corpus
+        A folder of music with labels beside it (`NAME.mid`, `NAME.lab`, `NAME.key.lab`), or one piece.
+    methods
+        Names with any settings, such as `["learned", "tps:path=paper"]`, or a mapping from a name of
+        your choice to keywords of `analyze`. `melisma` runs your own copy of Melisma.
+        By default `learned` and `tps`, or `dbn` if there are only recordings.
+    melisma
+        A folder of Melisma's stored output. By default, any that lies beside the references.
+    estimates
+        Folders of other systems' output, or a mapping from the systems' names to them.
+    pieces, prefix
+        Score only the pieces with these names, or whose names start with this.
+    common
+        Score only the pieces that every system has an estimate of. By default the others score 0.
+    written
+        Take the chords written in the music files as the references.
+    cache
+        A folder that keeps the renderings for audio methods. True is the user's cache folder.
+    jobs
+        The number of worker processes; 0 gives one for each core.
+    progress
+        Whether to show a progress bar on standard error.
+    **options
+        Keywords of `analyze` for every method. Those about rendering reach only the audio methods,
+        and `model` only `learned`.
+    """
+    if "method" in options:
+        raise OptionError("compare takes methods, as in methods=['learned', 'tps']")
+    files = Files()
+    references = _chosen(_references(existing(corpus), files, written), pieces, prefix, os.fspath(corpus))
+    music = {name: music_of([reference], files) for name, reference in references.items()}
+    folders = estimates if isinstance(estimates, Mapping) else name_folders(estimates, corpus)
+    stored = _stored(references, files, melisma, folders)
+    paths = [path for paths in music.values() for path in paths]
+    if methods is None:
+        methods = ("dbn",) if paths and all(map(is_audio, paths)) else ("learned", "tps")
+        methods = methods if paths or not stored else ()
+    own = _own_settings(methods)
+    if own and not paths:
+        raise InputError(f"{os.fspath(corpus)}: there is no music beside the labels, such as NAME.mid")
+    if melisma is None and "melisma" not in own and "melisma" not in stored:
+        stored = _melisma_beside(references, files) | stored
+    _check_systems(own, stored, options)
+    systems: dict[str, Estimate] = {
+        name: make_system(settings, options, cache) for name, settings in own.items()
+    }
+    cases = [
+        Case(
+            name,
+            reference,
+            music[name],
+            systems | {system: found.get(name) for system, found in stored.items()},
+            {key: value for key, value in reading_options(options).items() if "tracks" not in key},
+        )
+        for name, reference in references.items()
+    ]
+    return score_cases(cases, common=common, jobs=jobs, progress=progress)
+
+
+def _references(corpus: Path, files: Files, written: bool) -> dict[str, Given]:
+    """One piece may be named by its music, and then the labels beside it are the reference."""
+    labels = None if corpus.is_dir() or written else files.beside(corpus, (".lab", ".nc"))
+    return find_references(labels or corpus, files, written=written)
+
+
+def _chosen(
+    references: dict[str, Given], pieces: Collection[str] | None, prefix: str, place: str
+) -> dict[str, Given]:
+    if pieces is not None:
+        asked = {pieces} if isinstance(pieces, str) else set(pieces)
+        for name in sorted(asked - set(references)):
+            raise InputError(f"{place}: there is no reference for the piece {name!r}")
+        references = {name: given for name, given in references.items() if name in asked}
+    return with_prefix(references, prefix, place)
+
+
+def _own_settings(methods: Methods) -> dict[str, Mapping[str, Any]]:
+    if isinstance(methods, Mapping):
+        return dict(methods)
+    return {text: parse_method(text) for text in ([methods] if isinstance(methods, str) else methods)}
+
+
+def _stored(
+    references: Mapping[str, Given], files: Files, melisma: PathLike | None, folders: Mapping[str, PathLike]
+) -> dict[str, dict[str, Given]]:
+    stored = {}
+    if melisma is not None:
+        if "melisma" in folders:
+            raise OptionError("two systems are called melisma")
+        if all(Path(melisma, program).exists() for program in ("meter", "harmony")):
+            raise OptionError(
+                f"{melisma} holds Melisma itself; to run it, use the method melisma:programs={melisma}"
+            )
+        stored["melisma"] = find_estimates(_folder(melisma), list(references), files, MELISMA_OR_TEXT)
+    for name, folder in folders.items():
+        stored[name] = find_estimates(_folder(folder), list(references), files, ESTIMATES)
+    return stored
+
+
+def _folder(path: PathLike) -> Path:
+    if not existing(path).is_dir():
+        raise InputError(f"{os.fspath(path)}: this is not a folder")
+    return Path(path)
+
+
+def _melisma_beside(references: Mapping[str, Given], files: Files) -> dict[str, dict[str, Given]]:
+    found = {}
+    for name, (source, *_) in references.items():
+        path = files.beside(source, MELISMA) if isinstance(source, Path) else None
+        if path and path != source:
+            found[name] = Given.file(path, files)
+    return {"melisma": found} if found else {}
+
+
+def _check_systems(
+    own: Mapping[str, Mapping[str, Any]], stored: Collection[str], options: Collection[str]
+) -> None:
+    if not own and not stored:
+        raise OptionError("there is nothing to compare: name a method or a folder of estimates")
+    for name in sorted(set(own) & set(stored)):
+        raise OptionError(f"two systems are called {name}; give the folder of estimates another name")
+    methods = [settings.get("method", "learned") for settings in own.values()]
+    for setting in options:
+        if not reading_options({setting: None}) and not any(is_meant_for(setting, name) for name in methods):
+            raise OptionError(f"{setting} applies to none of the methods being compared")

@@ -1,0 +1,152 @@
+"""`evaluate`: one system's estimates against references."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from symchord._files import PathLike
+from symchord.errors import InputError, OptionError
+from symchord.evaluation.annotation import Given
+from symchord.evaluation.files import ESTIMATES, Files, existing, name_folders, split_name
+from symchord.evaluation.result import Evaluation
+from symchord.evaluation.scoring import Case, score_cases
+from symchord.model.analysis import Analysis
+from symchord.model.piece import Piece
+from symchord.writers.captions import title_of
+
+One = PathLike | Analysis | Piece
+Sources = One | Mapping[str, One] | Sequence[One]
+
+
+def evaluate(
+    references: Sources, estimates: Sources, *, prefix: str = "", common: bool = False, written: bool = False
+) -> Evaluation:
+    """Score estimated chords and keys against references.
+
+    Parameters
+    ----------
+    references, estimates
+        Each is a folder, a file, an `Analysis`, a mapping from names of pieces to files and analyses,
+        or a list of them. Pieces pair by name; two lists, or two single items, pair in order.
+        A file may hold labels, a saved analysis, Melisma's output, or music with written chords.
+    prefix
+        Score only the pieces whose names start with this.
+    common
+        Leave out the pieces that have no estimate. By default they score 0.
+    written
+        In a folder of references, use the chords written in the music files, not the label files.
+    """
+    files = Files()
+    wanted = find_references(references, files, written=written)
+    folder = _folder(estimates)
+    given = {} if folder else _named(estimates, files)
+    if not any(_folder(side) or isinstance(side, Mapping) for side in (references, estimates)):
+        if len(wanted) != len(given):
+            raise OptionError(f"there are {len(wanted)} references but {len(given)} estimates")
+        given = dict(zip(wanted, given.values(), strict=True))
+    elif not folder and not isinstance(estimates, Mapping):
+        for name in sorted(set(given) - set(wanted)):
+            raise InputError(f"{_label(references)}: there is no reference for the piece {name!r}")
+        wanted = {name: wanted[name] for name in given}
+    wanted = with_prefix(wanted, prefix, _label(references))
+    if folder:
+        given = find_estimates(folder, list(wanted), files, ESTIMATES)
+    methods = {e.source.method if isinstance(e.source, Analysis) else None for e in given.values()}
+    system = (methods.pop() if len(methods) == 1 else None) or "estimates"
+    if folder:
+        (system,) = name_folders(folder, _label(references))
+    cases = [
+        Case(name, reference, music_of([reference, given.get(name)], files), {system: given.get(name)})
+        for name, reference in wanted.items()
+    ]
+    return score_cases(cases, common=common)
+
+
+def find_references(sources: Sources, files: Files, *, written: bool) -> dict[str, Given]:
+    """The references by name. A folder with no label files gives its music's written chords."""
+    folder = _folder(sources)
+    if folder is None:
+        return _named(sources, files)
+    paths = (None if written else files.references(folder)) or files.music(folder)
+    if not paths:
+        wanted = "music files" if written else "label files (NAME.lab) or music files"
+        raise InputError(f"{folder}: there are no {wanted} in this folder")
+    return {name: Given.file(path, files) for name, path in paths.items()}
+
+
+def find_estimates(
+    folder: Path, names: Sequence[str], files: Files, suffixes: Sequence[str]
+) -> dict[str, Given]:
+    """The estimates that a folder has of these pieces. Having none at all means the wrong folder."""
+    paths = {name: files.find(folder, name, suffixes) for name in names}
+    if not any(paths.values()):
+        raise InputError(
+            f"{folder}: no estimate of any piece is in this folder, such as {names[0]}{suffixes[0]}"
+        )
+    return {name: Given.file(path, files) for name, path in paths.items() if path}
+
+
+def with_prefix(references: dict[str, Given], prefix: str, place: str) -> dict[str, Given]:
+    """The references whose names start with `prefix`; there must be some."""
+    chosen = {name: given for name, given in references.items() if name.startswith(prefix)}
+    if not chosen:
+        raise InputError(
+            f"{place}: no piece's name starts with {prefix!r}" if prefix else "there are no references"
+        )
+    return chosen
+
+
+def music_of(givens: Sequence[Given | None], files: Files) -> list[Path | Piece]:
+    """The music that goes with a reference, or failing that with an estimate."""
+    for source in (given.source for given in givens if given):
+        if isinstance(source, Path):
+            music: list[Path | Piece] = [*files.music_beside(source)]
+            music.sort(key=lambda path: path != source)
+        else:
+            piece = source.piece if isinstance(source, Analysis) else source
+            music = [piece] if piece else []
+        if music:
+            return music
+    return []
+
+
+def _folder(sources: Sources) -> Path | None:
+    return Path(sources) if isinstance(sources, str | os.PathLike) and existing(sources).is_dir() else None
+
+
+def _label(sources: Sources) -> str:
+    return os.fspath(sources) if isinstance(sources, str | os.PathLike) else "references"
+
+
+def _named(sources: Any, files: Files) -> dict[str, Given]:
+    if isinstance(sources, Mapping):
+        return {str(name): _given(source, files) for name, source in sources.items()}
+    many = isinstance(sources, list | tuple)
+    named: dict[str, Given] = {}
+    for number, source in enumerate(sources if many else [sources], start=1):
+        given = _given(source, files)
+        name = _name_of(given.source) or f"piece {number}"
+        named[f"{name} ({number})" if name in named else name] = given
+    return named
+
+
+def _given(source: Any, files: Files) -> Given:
+    if isinstance(source, Analysis | Piece):
+        return Given(source)
+    if not isinstance(source, str | os.PathLike):
+        raise OptionError(f"expected a path or an Analysis, not an object of type {type(source).__name__}")
+    path = existing(source)
+    if split_name(path)[1].startswith(".key."):
+        raise InputError(
+            f"{path}: this is a key file; name the chords' file, and the keys beside it are scored too"
+        )
+    return Given.file(path, files)
+
+
+def _name_of(source: Path | Analysis | Piece) -> str:
+    if isinstance(source, Path):
+        return split_name(source)[0]
+    if isinstance(source, Piece):
+        return source.path.stem if source.path else source.title
+    return source._source.stem if source._source else title_of(source)

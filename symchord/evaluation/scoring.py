@@ -1,0 +1,218 @@
+"""Scoring every system on one piece, and gathering the pieces into an Evaluation."""
+
+import contextlib
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from symchord._files import write_atomically
+from symchord.batch.schedule import count_jobs, run_all
+from symchord.batch.task import Task
+from symchord.bridge import is_audio, playable
+from symchord.errors import InputError, SymchordError
+from symchord.evaluation.annotation import Annotation, Given, from_analysis, from_melisma, read_annotation
+from symchord.evaluation.files import MIDI
+from symchord.evaluation.measures import ROOT_MEASURES, Share, chord_scores, key_score, worst_score
+from symchord.evaluation.melisma_driver import run_melisma
+from symchord.evaluation.result import Evaluation, Outcome, Problem
+from symchord.evaluation.systems import MelismaRun, Method
+from symchord.loading import load
+from symchord.model.piece import Piece
+from symchord.model.timeline import Timeline
+from symchord.writers.note_list import note_list
+
+Estimate = Given | Method | MelismaRun | None
+
+
+@dataclass(frozen=True)
+class Case:
+    """A piece: its reference, its music if any, and each system's estimate or the way to make one."""
+
+    name: str
+    reference: Given
+    music: Sequence[Path | Piece]
+    estimates: Mapping[str, Estimate]
+    reading: Mapping[str, Any] = field(default_factory=dict)
+
+
+class _Scored(NamedTuple):
+    """`worst` has every measure that the reference allows, at the value for no estimate."""
+
+    worst: dict[str, Share]
+    outcomes: dict[str, Outcome]
+    warnings: list[str]
+
+
+class _Failed(Exception):
+    """A system has no estimate of a piece. Any other error is not the piece's fault, and ends the run."""
+
+
+class _Scorer:
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        self._warnings: list[str] = []
+        sounds = [music for music in case.music if isinstance(music, Path) and is_audio(music)]
+        self._recording = next(iter(sounds), None)
+        self._notes = next((music for music in case.music if music not in sounds), None)
+
+    def run(self) -> _Scored | SymchordError:
+        """The scores, or why the reference cannot be used."""
+        case = self._case
+        try:
+            reference = read_annotation(case.reference, lambda: self._piece, case.reading)
+        except InputError as error:
+            return error
+        if all(span.chord.unknown for span in reference.chords):
+            return InputError(f"{case.name}: the reference has no chords")
+        self._warnings += reference.warnings
+        timeline = reference.timeline or self._ticks()
+        nothing = _shares(reference, Annotation([], reference.keys), timeline)
+        worst = {measure: worst_score(measure, share) for measure, share in nothing.items()}
+        outcomes = {name: self._outcome(reference, found, timeline) for name, found in case.estimates.items()}
+        return _Scored(worst, outcomes, self._warnings)
+
+    def _outcome(self, reference: Annotation, estimate: Estimate, timeline: Timeline) -> Outcome:
+        if estimate is None:
+            return Outcome("missing", {}, "there is no estimate")
+        try:
+            found = self._estimate(estimate)
+        except (_Failed, InputError) as error:
+            return Outcome("failed", {}, str(error))
+        self._warnings += found.warnings
+        if not found.chords:
+            return Outcome("empty", {}, "the estimate has no chords")
+        return Outcome("ok", _shares(reference, found, timeline))
+
+    def _estimate(self, estimate: Given | Method | MelismaRun) -> Annotation:
+        if isinstance(estimate, Given):
+            return read_annotation(estimate, lambda: self._piece)
+        listens = isinstance(estimate, Method) and estimate.takes_recordings
+        music = self._recording if listens and self._recording else self._notes
+        if music is None:
+            raise _Failed(
+                "it needs notes, and there is only a recording" if self._recording else "no music file"
+            )
+        if isinstance(estimate, MelismaRun):
+            return self._run_melisma(estimate, playable(load(music, **estimate.reading)))
+        analysis = Task(estimate.options)(music)
+        if isinstance(analysis, SymchordError):
+            raise _Failed(str(analysis))
+        return from_analysis(analysis)
+
+    def _run_melisma(self, run: MelismaRun, piece: Piece) -> Annotation:
+        notes = note_list(piece.notes)
+        if not notes:
+            raise _Failed("there are no pitched notes")
+        output = run_melisma(run.melisma, notes)
+        if run.keep:
+            kept_notes = run.keep / f"{self._case.name}.notes"
+            if piece.path is None or kept_notes.resolve() != piece.path.resolve():
+                write_atomically(kept_notes, notes, inputs=_files_of(self._case))
+            write_atomically(run.keep / f"{self._case.name}.melisma", output, inputs=_files_of(self._case))
+        return from_melisma(output, "Melisma's output", piece)
+
+    @cached_property
+    def _piece(self) -> Piece | None:
+        return None if self._notes is None else load(self._notes)
+
+    def _ticks(self) -> Timeline:
+        """Only MIDI has ticks. Without it, they pass at an even rate."""
+        if isinstance(self._notes, Piece) or (self._notes and self._notes.suffix.lower() in MIDI):
+            with contextlib.suppress(InputError):
+                return self._piece.timeline if self._piece else Timeline()
+        return Timeline()
+
+
+class _Scoring(Task):
+    def __call__(self, source: Any) -> Any:
+        return _Scorer(source).run()
+
+
+def score_cases(
+    cases: Sequence[Case],
+    *,
+    common: bool,
+    jobs: int = 1,
+    progress: bool = False,
+    warnings: Iterable[str] = (),
+) -> Evaluation:
+    """Score pieces that all have the same systems."""
+    systems = tuple(cases[0].estimates)
+    scored: dict[str, _Scored] = {}
+    unscored: dict[str, str] = {}
+    results = run_all(_Scoring({}), cases, jobs=count_jobs(jobs, None), scheduler=None, in_order=True)
+    with contextlib.closing(results):
+        for case, result in _with_bar(results, len(cases)) if progress else results:
+            if isinstance(result, SymchordError) and not isinstance(result, InputError):
+                result = _after_a_crash(case, str(result))
+            if isinstance(result, _Scored):
+                scored[case.name] = result
+            else:
+                unscored[case.name] = str(result)
+    if not scored:
+        others = f" (and no other of the {len(cases)} references can be used)" if len(cases) > 1 else ""
+        raise InputError(next(iter(unscored.values())) + others)
+    outcomes = {(system, name): o for system in systems for name, o in _completed(scored, system).items()}
+    evaluation = Evaluation(
+        systems,
+        tuple(scored),
+        tuple(Problem(*pair, o.status, o.reason) for pair, o in outcomes.items() if o.status != "ok"),
+        unscored,
+        tuple(dict.fromkeys([*warnings, *(line for piece in scored.values() for line in piece.warnings)])),
+        outcomes,
+        tuple(path for case in cases for path in _files_of(case)),
+    ).select(common=common)
+    if not evaluation.pieces:
+        first = evaluation.problems[0]
+        raise InputError(
+            f"no piece has an estimate from every system ({first.system}, {first.piece}: {first.reason})"
+        )
+    return evaluation
+
+
+def _shares(reference: Annotation, estimate: Annotation, timeline: Timeline) -> dict[str, Share]:
+    shares = chord_scores(reference.chords, estimate.chords, timeline)
+    if reference.root_only or estimate.root_only:
+        shares = {measure: shares[measure] for measure in ROOT_MEASURES}
+    if reference.keys and estimate.keys:
+        shares["key"] = key_score(reference.keys, estimate.keys)
+    return shares
+
+
+def _completed(scored: Mapping[str, _Scored], system: str) -> dict[str, Outcome]:
+    """A piece that lacks a measure which the system has elsewhere gets the worst score for it."""
+    has = {measure for piece in scored.values() for measure in piece.outcomes[system].shares}
+    completed = {}
+    for name, piece in scored.items():
+        outcome = piece.outcomes[system]
+        worst = {measure: share for measure, share in piece.worst.items() if measure in has or not has}
+        completed[name] = outcome._replace(shares={**worst, **outcome.shares})
+    return completed
+
+
+def _after_a_crash(case: Case, reason: str) -> _Scored | SymchordError:
+    """A piece that takes its worker down counts as failed, for every system that was to be run on it."""
+    stored = {name: e for name, e in case.estimates.items() if not isinstance(e, Method | MelismaRun)}
+    result = _Scorer(Case(case.name, case.reference, case.music, stored, case.reading)).run()
+    if isinstance(result, _Scored):
+        result.outcomes.update(
+            {name: Outcome("failed", {}, reason) for name in set(case.estimates) - set(stored)}
+        )
+    return result
+
+
+def _files_of(case: Case) -> list[Path]:
+    givens = [
+        case.reference,
+        *(estimate for estimate in case.estimates.values() if isinstance(estimate, Given)),
+    ]
+    return [part for part in (*case.music, *(p for given in givens for p in given)) if isinstance(part, Path)]
+
+
+def _with_bar(results: Iterable[Any], total: int) -> Iterable[Any]:
+    from tqdm import tqdm
+
+    return tqdm(results, total=total, unit="piece", leave=False, file=sys.stderr)

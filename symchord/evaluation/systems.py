@@ -1,0 +1,100 @@
+"""The systems that `compare` runs, from names such as `tps:path=paper`."""
+
+import inspect
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from symchord._files import PathLike
+from symchord._settings import setting_value
+from symchord.api import AUDIO_METHODS, METHODS
+from symchord.bridge import BRIDGE_SETTINGS
+from symchord.errors import OptionError
+from symchord.evaluation import melisma_driver
+from symchord.loading import load
+
+_NEXT_SETTING = re.compile(r",(?=\s*[A-Za-z_][\w-]*=)")
+_NAMES_A_FILE = ("model", "soundfont", "cache", "programs", "keep", "meter_parameters", "harmony_parameters")
+
+
+class Method(NamedTuple):
+    """One of symchord's methods, as the keywords of `analyze`."""
+
+    options: dict[str, Any]
+
+    @property
+    def takes_recordings(self) -> bool:
+        """Whether it can analyse a recording as it is, with no need for notes to render."""
+        options = self.options
+        needs_notes = options.get("beats") in ("true", True) or options.get("chroma") == "notes"
+        renders = any(options.get(name) is not None for name in ("soundfont", "detune", "noise"))
+        return options["method"] in AUDIO_METHODS and not needs_notes and not renders
+
+
+class MelismaRun(NamedTuple):
+    """The user's Melisma, the keywords of `load`, and a folder that keeps its input and output."""
+
+    melisma: melisma_driver.Melisma
+    reading: dict[str, Any]
+    keep: Path | None
+
+
+def parse_method(text: str) -> dict[str, Any]:
+    """`dbn:model=M,beats=true` as keywords, with the method's name under `method`."""
+    name, _, listed = str(text).partition(":")
+    options: dict[str, Any] = {}
+    for setting in _NEXT_SETTING.split(listed) if listed else ():
+        key, equals, value = (part.strip() for part in setting.partition("="))
+        key = key.replace("-", "_")
+        if not equals or not key.isidentifier() or key in ("method", "source"):
+            raise OptionError(f"{text}: expected METHOD:NAME=VALUE,NAME=VALUE, as in tps:path=paper")
+        options[key] = value if key in _NAMES_A_FILE else setting_value(value)
+    return options | {"method": name.strip()}
+
+
+def make_system(
+    own: Mapping[str, Any], shared: Mapping[str, Any], cache: PathLike | bool | None
+) -> Method | MelismaRun:
+    """A method with its own settings, and those of the shared ones that are meant for it."""
+    name = own.get("method", "learned")
+    if name == "melisma":
+        return _melisma_run(own, shared)
+    if name not in METHODS:
+        raise OptionError(f"method must be one of {', '.join(METHODS)}, melisma, not {name!r}")
+    options = {key: value for key, value in shared.items() if is_meant_for(key, name)}
+    if name in AUDIO_METHODS and cache:
+        options["cache"] = default_cache() if cache is True else cache
+    return Method({**options, **own, "method": name})
+
+
+def is_meant_for(setting: str, method: str) -> bool:
+    """Whether a setting given for the whole comparison reaches a method."""
+    if method == "melisma":
+        return setting in reading_options({setting: None})
+    if setting == "model":
+        return method == "learned"
+    return method in AUDIO_METHODS or setting not in BRIDGE_SETTINGS
+
+
+def reading_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that `load` takes."""
+    return {name: value for name, value in options.items() if name in inspect.signature(load).parameters}
+
+
+def default_cache() -> Path:
+    """The user's own folder for renderings."""
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
+    return Path(base, "symchord", "renderings")
+
+
+def _melisma_run(own: Mapping[str, Any], shared: Mapping[str, Any]) -> MelismaRun:
+    known = (*melisma_driver.SETTINGS, "keep")
+    for name in sorted(set(own) - {"method", *known, *reading_options(own)}):
+        raise OptionError(f"method melisma has no setting {name!r}; it has {', '.join(known)}")
+    melisma = melisma_driver.find_melisma(
+        **{name: own[name] for name in melisma_driver.SETTINGS if name in own}
+    )
+    keep = Path(own["keep"]).expanduser() if own.get("keep") else None
+    return MelismaRun(melisma, reading_options({**shared, **own}), keep)
