@@ -1,0 +1,115 @@
+"""Method `meter-hmm`: chords, downbeats and the metre from one hidden Markov model."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from symchord._choices import check_choice
+from symchord.audio.beats import Grid, beat_grid
+from symchord.audio.material import Material
+from symchord.audio.meter_hmm.chroma import note_spectrum
+from symchord.audio.meter_hmm.model import PRESETS, metre_transitions, observation_scores, plain_transitions
+from symchord.audio.meter_hmm.viterbi import best_path
+from symchord.audio.triads import (
+    NO_BEAT,
+    TRIADS,
+    NoteSpectrum,
+    carry_on,
+    chroma_details,
+    mean_chroma,
+    name_chords,
+)
+from symchord.model.analysis import Analysis
+from symchord.model.assemble import assemble
+from symchord.model.piece import Notes
+from symchord.model.timeline import timeline_from_beats
+from symchord.theory.key import Key
+from symchord.theory.local_keys import find_keys
+
+FRAMES_PER_BEAT = {"tatum": 2, "tactus": 1}
+VARIANTS = ("metre", "plain")
+
+
+def analyze_material(
+    material: Material,
+    *,
+    key: Key | None = None,
+    preset: str = "tuned",
+    frames: str = "tatum",
+    variant: str = "metre",
+    beats_per_bar: int | None = None,
+) -> Analysis:
+    """Analyse by Papadopoulos and Peeters's method.
+
+    `preset` is `tuned` or `paper`, and `frames` is `tatum` (half beats) or `tactus` (beats).
+    `variant` is `metre`, or `plain` for the baseline that knows no bars.
+    `beats_per_bar`, 3 or 4, names the prevailing metre; by default the likelier is taken.
+    """
+    check_choice("preset", preset, PRESETS)
+    check_choice("frames", frames, FRAMES_PER_BEAT)
+    check_choice("variant", variant, VARIANTS)
+    if beats_per_bar is not None:
+        check_choice("beats_per_bar", beats_per_bar, (3, 4))
+    source: NoteSpectrum | Notes | None = material.notes
+    if source is None:
+        assert material.samples is not None
+        source = note_spectrum(material.samples)
+    metres = (4, 3) if beats_per_bar is None else (int(beats_per_bar),)
+    return analyze_grid(source, beat_grid(material), preset, frames, variant, metres, key)
+
+
+def analyze_grid(
+    source: NoteSpectrum | Notes,
+    grid: Grid,
+    preset: str,
+    frames: str,
+    variant: str,
+    metres: tuple[int, ...] = (4, 3),
+    key: Key | None = None,
+) -> Analysis:
+    """Decode what the front end found. Of equally likely `metres`, the first is taken."""
+    parameters, division = PRESETS[preset], FRAMES_PER_BEAT[frames]
+    stretches = len(grid.boundaries) - 1
+    boundaries = np.interp(
+        np.arange(stretches * division + 1) / division, range(stretches + 1), grid.boundaries
+    )
+    chroma = mean_chroma(source, boundaries, parameters.compression)
+    scores = observation_scores(chroma, parameters.sharpness)
+    details: dict[str, Any] = {"preset": preset, "frames": frames}
+    if isinstance(source, NoteSpectrum):
+        details["tuning_hz"] = source.reference
+    warnings = []
+    if variant == "metre" and len(grid.beats):
+        paths = {beats: best_path(scores, metre_transitions(beats, division, parameters)) for beats in metres}
+        metre = max(paths, key=lambda beats: paths[beats].log_likelihood)
+        path = paths[metre]
+        # The model may decide that the given beats are the off-beats.
+        on_beat = np.flatnonzero(path.positions % division == 0)
+        on_beat = on_beat[on_beat >= grid.lead * division]
+        timeline = timeline_from_beats(boundaries[on_beat], path.positions[on_beat] // division + 1)
+        details |= {
+            "variant": "metre",
+            "beats_per_bar": metre,
+            "log_likelihoods": {f"{beats}/4": round(paths[beats].log_likelihood, 3) for beats in paths},
+            "positions": (path.positions + 1).tolist(),
+        }
+    else:
+        path = best_path(scores, plain_transitions(parameters.hold_plain))
+        timeline = timeline_from_beats(grid.beats, np.arange(len(grid.beats)) % metres[0] + 1)
+        counted = "the plain model finds no bar lines, so bars are counted from the first beat"
+        warnings.append(counted if len(grid.beats) else NO_BEAT)
+        details |= {"variant": "plain", "beats_per_bar": None}
+    # In a rest the model has no evidence, so the chord before it stands.
+    chords = name_chords(carry_on(path.chords, chroma.any(axis=1)), chroma, boundaries)
+    details |= {
+        "boundaries": boundaries.round(4).tolist(),
+        "chroma": chroma_details(chroma),
+        "best_templates": [TRIADS[row.argmax()].harte if np.ptp(row) else "N" for row in scores],
+    }
+    keys: Sequence[Key | None] = [key] * len(chords)
+    if key is None and any(chords):
+        keys = find_keys(chords, np.diff(boundaries))
+    return assemble(
+        boundaries, chords, keys, method="meter-hmm", timeline=timeline, warnings=warnings, details=details
+    )

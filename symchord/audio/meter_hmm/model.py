@@ -1,0 +1,99 @@
+"""The model (IV-B to IV-E): the 24 triads, in the order of `TRIADS`, at each position in the bar."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symchord.audio.key_profiles import KEY_PROFILES
+from symchord.model.timeline import Floats
+
+CHORDS = 24
+_HARMONIC_SEMITONES = (0, 12, 19, 24, 28, 31)
+_HARMONIC_DECAY = 0.6
+_AFTER_THIRD_BEAT = {3: (0.6, 1.05), 4: (0.9, 0.85)}  # Equation 7: to a fourth beat, and to a new bar.
+
+
+class Parameters(NamedTuple):
+    """What a preset decides. The holds scale the chance of keeping a chord, as in equation 8."""
+
+    compression: float  # The power to which each note's amplitude is raised.
+    sharpness: float  # The power to which the cosines are raised.
+    hold_off_beat: float
+    hold_weak_beat: float
+    hold_third_beat: float
+    hold_downbeat: float
+    hold_plain: float  # Everywhere, in the baseline with no metre.
+    odd_bar: float  # Scales the weight, in equation 7, of a bar of the other length.
+
+
+PRESETS = {
+    "tuned": Parameters(0.7, 3.0, 4.0, 3.0, 1.2, 0.5, 3.0, 0.05),
+    "paper": Parameters(1.0, 1.0, 1.5, 1.5, 1.0, 0.5, 1.0, 1.0),
+}
+
+
+class Transitions(NamedTuple):
+    """The blocks of the transition matrix that are not zero.
+
+    `blocks[m, i, j]` is the chance of going from chord i at position `sources[m]` to chord j at position
+    `targets[m]`. Positions count frames from 0, the downbeat.
+    """
+
+    sources: NDArray[np.int64]
+    targets: NDArray[np.int64]
+    blocks: Floats
+
+
+def chord_templates() -> Floats:
+    """One row for each triad: six harmonics of each of its notes (Table I)."""
+    harmonics = np.array(_HARMONIC_SEMITONES)
+    note = np.bincount(harmonics % 12, _HARMONIC_DECAY ** np.arange(len(harmonics)), 12)
+    on_c = [note + np.roll(note, third) + np.roll(note, 7) for third in (4, 3)]
+    return np.array([np.roll(template, root) for template in on_c for root in range(12)])
+
+
+def observation_scores(chroma: Floats, sharpness: float) -> Floats:
+    """The log chance of each frame under each chord, from cosines (equation 6). Silence favours none."""
+    templates = chord_templates()
+    products = chroma @ (templates / np.linalg.norm(templates, axis=1, keepdims=True)).T
+    # The chroma's own length cancels when each frame's values are made to sum to one.
+    best = products.max(axis=1, keepdims=True)
+    cosines = np.divide(products, best, out=np.ones_like(products), where=best > 0)
+    scores = sharpness * np.log(np.maximum(cosines, 1e-6))
+    return scores - np.log(np.exp(scores).sum(axis=1, keepdims=True))
+
+
+def chord_transitions() -> Floats:
+    """The correlations between the keys that the chords name, plus one, as rows that sum to one."""
+    closeness = np.corrcoef(KEY_PROFILES) + 1
+    return closeness / closeness.sum(axis=1, keepdims=True)
+
+
+def metre_transitions(beats: int, division: int, parameters: Parameters) -> Transitions:
+    """Equation 9 for music mostly in 3/4 or in 4/4, with `division` frames to a beat."""
+    positions = 4 * division
+    to_fourth, to_bar = _AFTER_THIRD_BEAT[beats]
+    sources = np.append(np.arange(positions), 3 * division - 1)
+    targets = np.append((np.arange(positions) + 1) % positions, 0)
+    moves = np.ones(len(sources))
+    moves[[3 * division - 1, -1]] = to_fourth, to_bar
+    moves[3 * division - 1 if beats == 3 else -1] *= parameters.odd_bar
+    holds = np.full(positions, parameters.hold_off_beat, dtype=float)
+    holds[division :: 2 * division] = parameters.hold_weak_beat
+    holds[:: 2 * division] = parameters.hold_downbeat, parameters.hold_third_beat
+    blocks = moves[:, None, None] * _held(holds[targets])
+    totals = np.zeros((positions, CHORDS))
+    np.add.at(totals, sources, blocks.sum(axis=2))
+    return Transitions(sources, targets, blocks / totals[sources, :, None])
+
+
+def plain_transitions(hold: float) -> Transitions:
+    """The baseline with no metre: one position, which follows itself."""
+    blocks, only = _held(np.array([hold])), np.zeros(1, np.int64)
+    return Transitions(only, only, blocks / blocks.sum(axis=2, keepdims=True))
+
+
+def _held(holds: Floats) -> Floats:
+    """One chord transition matrix for each factor, with its diagonal scaled by it."""
+    return chord_transitions() * np.where(np.eye(CHORDS, dtype=bool), holds[:, None, None], 1.0)

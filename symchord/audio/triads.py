@@ -1,0 +1,69 @@
+"""What `meter-hmm` and `rules` share: the 24 triads, plain chroma for each stretch, and silence."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symchord.audio.chroma import PITCHES, fold, max_normalised, note_salience, pool
+from symchord.audio.spectrum import Frames
+from symchord.model.piece import Notes
+from symchord.model.timeline import Floats
+from symchord.theory.chord import NO_CHORD, Chord, make_chord
+
+TRIADS = tuple(make_chord(root, quality) for quality in ("maj", "min") for root in range(12))
+MISSING = -1  # In place of an index into TRIADS.
+NO_BEAT = "no beat was found, so there are no bar lines"
+# In sound, high notes die away sooner and leave the band; without this the melody would name the chord.
+_NOTE_WEIGHTS = np.interp(PITCHES, [55, 84], [1.0, 0.2])
+_QUIET = 0.01  # 40 dB below the usual level.
+_LONGEST_REST = 2.0  # Seconds through which a chord is still heard.
+
+
+class NoteSpectrum(NamedTuple):
+    """Amplitudes with a row every `period` seconds and a column for each note from MIDI pitch `lowest`.
+
+    `reference` is the frequency of A4 to which the columns are tuned.
+    """
+
+    frames: Frames
+    period: float
+    lowest: int
+    reference: float
+
+
+def mean_chroma(source: NoteSpectrum | Notes, boundaries: Floats, compression: float) -> Floats:
+    """One row for each stretch, all zeros where it is quiet.
+
+    Each note's mean amplitude is raised to the power `compression` before the octaves are added.
+    """
+    if isinstance(source, NoteSpectrum):
+        amplitudes = pool(source.frames, source.period, boundaries)
+        chroma = fold(amplitudes**compression, source.lowest)
+    else:
+        amplitudes = note_salience(source, boundaries)
+        chroma = fold(amplitudes**compression, 0, _NOTE_WEIGHTS)
+    levels = amplitudes.sum(axis=1)
+    # Weighting the levels by themselves keeps long silences out of the mean.
+    chroma[levels * levels.sum() <= _QUIET * (levels @ levels)] = 0
+    return chroma
+
+
+def chroma_details(chroma: Floats) -> list[list[float]]:
+    """Chroma as plain data, each row relative to its largest value."""
+    return (max_normalised(chroma) * chroma.any(axis=1, keepdims=True)).round(2).tolist()
+
+
+def carry_on(triads: NDArray[np.int64], known: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """Each stretch that is not `known` takes the value before it."""
+    return triads[np.maximum.accumulate(known * np.arange(len(triads)))]
+
+
+def name_chords(triads: NDArray[np.int64], chroma: Floats, boundaries: Floats) -> list[Chord]:
+    """The chord of each stretch. There is none for `MISSING`, nor in a long rest or one at either end."""
+    silent = ~chroma.any(axis=1)
+    for start, stop in np.flatnonzero(np.diff(silent, prepend=False, append=False)).reshape(-1, 2).tolist():
+        if start > 0 and stop < len(silent) and boundaries[stop] - boundaries[start] <= _LONGEST_REST:
+            silent[start:stop] = False
+    named = np.where(silent, MISSING, triads).tolist()
+    return [NO_CHORD if triad == MISSING else TRIADS[triad] for triad in named]
