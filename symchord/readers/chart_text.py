@@ -38,7 +38,7 @@ _FIELDS = {
     }.items()
     for name in names.split()
 }
-_LABEL = re.compile(r"([^|:]{1,40}):(?= )|([^|:]{1,40}):?(?=\|)")
+_LABEL = re.compile(r"([^|:]{1,40})(?<! ):(?= )|([^|:]{1,40}):?(?=\|)")
 _SECTION = re.compile(r"(?i)(intro|verse|(pre-?)?chorus|refrain|bridge|solo|outro|ending|tag|head) ?\d*")
 
 
@@ -109,8 +109,9 @@ class _Reader:
         name = _FIELDS.get(re.sub("[ _]", "", header[1].lower())) if header else None
         try:
             if header and name:
-                value = header[2] if name == "title" else clean_line(header[2]).rstrip(",;")
-                self._read_header(name, value.strip('" '))
+                value, *bars = (header[2],) if name == "title" else clean_line(header[2]).partition("|")
+                self._read_header(name, value.strip('",; '))
+                self._read_bars(list(words("".join(bars))))
             elif "|" in line:
                 self._read_bars(list(words(_without_label(line))))
             elif line:
@@ -141,7 +142,7 @@ class _Reader:
         found = list(words(line))
         chords = sum(word.kind == "chord" and not word.text[0].islower() for word in found)
         strays = sum(word.kind == "stray" for word in found)
-        if re.fullmatch(r"[A-G][1-4]?", line):
+        if re.fullmatch(r"\(?[A-G][1-4']?\)?", line):
             self.lone_letter = self.line
         elif found and all(word.kind in ("sign", "times", "metre") for word in found):
             self._read_bars(found)

@@ -11,7 +11,7 @@ from symchord.theory.symbols import parse_chord
 _BAR_LINES = str.maketrans(
     {"│": "|", "¦": "|", "｜": "|", "‖": "||", "𝄆": "|:", "𝄇": ":|", "𝄎": "%", "×": "x"}
 )
-_COMMENT = re.compile(r"^\s*(?:#|//|;).*|(?<=\s)#.*|(?<=\|)\s*//\s*[^\s/|][^|]*$")
+_COMMENT = re.compile(r"^\s*(?:#|//|;).*|(?<=\s)#(?!\d).*|(?<=\|)\s*//\s*[^\s/|][^|]*$")
 _END = r"(?=[\s|:,]|$)"
 _WORD = re.compile(
     rf"""(?P<bar>:?\[?\|+\]?:?|::)
@@ -42,6 +42,8 @@ class Word(NamedTuple):
 def clean_line(line: str) -> str:
     """A line with plain bar lines, and without its comment or the quotes that a spreadsheet adds."""
     line = " ".join(line.translate(_BAR_LINES).split())
+    if "--" in line and not line.strip("|-: "):  # The rule under a Markdown table's first row.
+        return ""
     if "|" in line:
         line = line.replace('"', " ").rstrip("; ")
     return _COMMENT.sub("", line).strip()

@@ -50,10 +50,14 @@ _TONIC_FAMILIES = (("maj", "maj7"), ("min", "m6"), ("7", "maj", "maj7"))
 _STATES = 36
 _KEY_OF_STATE = np.arange(_STATES) % 24
 
-_CHANGE_COST = 5.0
+_CHANGE_COST = 4.0
+_MINOR_BONUS = 0.08  # For each chord, since the table makes more chords dear in minor.
+_HOME_BONUS = 3.0
 _COST_PER_FIFTH = 0.5  # Between the signatures of two keys, up to three fifths.
-_CADENCE_BONUS = 1.0
-_OPENING_BONUS, _CLOSING_BONUS = 1.0, 1.5
+# By family: the semitones up to the tonic that it resolves to, and the bonus for doing so.
+_CADENCES = {"maj": (5, 0.4), "7": (5, 1.8), "dim": (1, 2.0), "dim7": (1, 1.2)}
+_TWO_FIVE_BONUS = 0.6
+_OPENING_BONUS, _CLOSING_BONUS = 1.6, 1.2
 _STATED_KEY_BONUS = 0.4  # For each chord.
 
 
@@ -71,6 +75,9 @@ def find_keys(chords: Sequence[Chord], durations: ArrayLike, *, stated: Key | No
     begins = np.array([True] + [a != b for a, b in zip(shapes, shapes[1:], strict=False)])
     lengths = np.add.reduceat(np.asarray(durations, dtype=float)[sounding], np.flatnonzero(begins))
     costs = _costs([shape for shape, _ in groupby(shapes)], lengths, stated)
+    # An excursion at either end costs one change and not two, so a second pass favours home there.
+    home = np.bincount(_KEY_OF_STATE[_cheapest_path(costs)], lengths).argmax()
+    costs[np.ix_([0, -1], home == _KEY_OF_STATE)] -= _HOME_BONUS
     indices = _KEY_OF_STATE[_cheapest_path(costs)][np.cumsum(begins) - 1]
 
     keys: list[Key] = []
@@ -105,12 +112,17 @@ def _costs(
 ) -> NDArray[np.float64]:
     """The cost of each chord in each state."""
     costs = np.array([_foreignness(*shape) for shape in shapes])
+    costs[:, 12:24] -= _MINOR_BONUS
     if stated:
         costs[:, key_index(stated) == _KEY_OF_STATE] -= _STATED_KEY_BONUS
     costs *= np.sqrt(np.clip(lengths / max(float(np.median(lengths)), 1e-9), 0.25, 4.0))[:, None]
     for index, ((root, family), (goal, goal_family)) in enumerate(zip(shapes, shapes[1:], strict=False)):
-        if family in ("maj", "7") and (goal - root) % 12 == 5 and goal_family != "7":
-            costs[index : index + 2, _as_tonic(goal, goal_family)] -= _CADENCE_BONUS / 2
+        step, bonus = _CADENCES.get(family, (None, 0.0))
+        if (goal - root) % 12 == step and goal_family != "7":
+            costs[index : index + 2, _as_tonic(goal, goal_family)] -= bonus / 2
+        if family in ("min", "dim") and goal_family == "7" and (goal - root) % 12 == 5:
+            implied = (goal + 5) % 12 + 12 * (family == "dim")
+            costs[index : index + 2, implied] -= _TWO_FIVE_BONUS / 2
     costs[0, _as_tonic(*shapes[0])] -= _OPENING_BONUS
     if shapes[-1][1] != "7":  # A closing seventh chord more likely turns the form around.
         costs[-1, _as_tonic(*shapes[-1])] -= _CLOSING_BONUS

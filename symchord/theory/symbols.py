@@ -34,11 +34,15 @@ _MARK = re.compile(
 _SIGNS = str.maketrans("+-", "#b")
 
 
-@lru_cache(maxsize=4096)
 def parse_chord(text: str) -> Chord:
     """The chord that a lead-sheet symbol or a Harte label names; `OptionError` if it is neither."""
     if not isinstance(text, str) or len(text.strip()) > _LONGEST_SYMBOL:
         raise OptionError(f"{str(text)[:20]!r}... is not a chord symbol")
+    return _parse(text)
+
+
+@lru_cache(maxsize=4096)
+def _parse(text: str) -> Chord:
     plain = " ".join(unicodedata.normalize("NFKC", text.translate(_LOOKALIKES)).split())
     if plain.startswith("(") and plain.endswith(")"):
         plain = plain[1:-1].strip()
@@ -95,6 +99,8 @@ class _Marks:
             self.omitted.add(int(text))
         elif kind == "sus":
             self.suspended |= set(re.findall(r"\d", text)) or {"4"}
+        elif kind == "altered" and text == "#7":  # Raised from the minor seventh, as in `Cm#7`.
+            self.added.add("7")
         elif kind == "altered":
             self.altered.add(text[::-1] if text[0] == "5" else text.translate(_SIGNS))
         elif kind == "number":
@@ -144,8 +150,8 @@ class _Marks:
             implied |= third
         # An altered degree replaces the plain one, unless the symbol names that one too, as in `9b9`.
         replaced = {str(degree_number(degree)) for degree in altered} - {"1", "3", str(self.height)}
-        kept = {d for d in implied - replaced if degree_number(d) not in self.omitted}
-        return tuple(sorted(kept | altered | self.added)) or None
+        kept = {d for d in (implied - replaced) | altered if degree_number(d) not in self.omitted}
+        return tuple(sorted(kept | self.added)) or None
 
     def _stack(self, altered: set[str]) -> set[str]:
         """The sixth, or the seventh and the thirds piled on it."""

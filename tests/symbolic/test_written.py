@@ -1,0 +1,56 @@
+import pytest
+
+import symchord
+from symchord import Chord, InputError, Key, Piece
+from symchord.model.piece import WrittenChord, no_notes
+from symchord.symbolic.written import analyze_written
+from tests.support import biab
+
+
+def test_a_chart_gives_its_chords_with_keys_and_numerals():
+    result = symchord.analyze("| Dm7 G7 | Cmaj7 | A7 | Dm7 G7/B | C |")
+    assert (result.method, result.key) == ("written", Key("C"))
+    assert [(s.bar, s.beat, s.chord.symbol, s.roman) for s in result.chords] == [
+        (1, 1, "Dm7", "ii7"),
+        (1, 3, "G7", "V7"),
+        (2, 1, "Cmaj7", "IM7"),
+        (3, 1, "A7", "V7/ii"),
+        (4, 1, "Dm7", "ii7"),
+        (4, 3, "G7/B", "V65"),
+        (5, 1, "C", "I"),
+    ]
+
+
+@pytest.mark.parametrize("name", ["song.MGU", "song.sgu", "song.Mg1", "song", "song.mid"])
+def test_a_song_is_known_by_its_content(tmp_path, name):
+    (tmp_path / name).write_bytes(biab.song(biab.one_a_bar("F Bb C F"), key=6))
+    result = symchord.analyze(tmp_path / name)
+    assert (result.title, result.key) == ("Test song", Key("F"))
+    assert [span.roman for span in result.chords] == ["I", "IV", "V", "I"]
+
+
+def test_a_known_key_is_used_and_the_written_spelling_is_kept():
+    result = symchord.analyze("| F | A# | C7 |", key="Dm")
+    assert [(s.chord.symbol, s.key) for s in result.chords] == [
+        (c, Key("D", "minor")) for c in ("F", "A#", "C7")
+    ]
+
+
+def test_gaps_have_no_chord():
+    written = (WrittenChord(1, 2, Chord.parse("C")), WrittenChord(3, 4, Chord.parse("G7")))
+    result = analyze_written(Piece(no_notes(), written=written))
+    assert [(s.start, s.chord.symbol) for s in result.chords] == [
+        (0, "N.C."),
+        (1, "C"),
+        (2, "N.C."),
+        (3, "G7"),
+    ]
+
+
+def test_silence_has_no_key():
+    assert symchord.analyze("| N.C. | % |").key is None
+
+
+def test_a_piece_without_written_chords_is_refused():
+    with pytest.raises(InputError, match="no written chords"):
+        analyze_written(Piece(no_notes()))

@@ -1,0 +1,31 @@
+import runpy
+
+import mido
+import mir_eval
+import pytest
+
+import symchord
+
+
+def test_the_script_rebuilds_the_examples(corpora, tmp_path):
+    runpy.run_path(str(corpora / "build.py"))["build"](tmp_path)
+    built, kept = (
+        {p.name: p.read_bytes() for p in folder.iterdir()} for folder in (tmp_path, corpora / "examples")
+    )
+    assert len(built) == 12
+    assert built == kept
+
+
+@pytest.mark.parametrize("name", ["chorale", "ballad", "blues", "waltz"])
+def test_the_labels_fit_the_notes(corpora, name):
+    path = corpora / f"examples/{name}.mid"
+    assert not any(message.type == "marker" for message in mido.MidiFile(path))
+    notes = symchord.load(path).notes
+    times, labels = mir_eval.io.load_labeled_intervals(str(path.with_suffix(".lab")))
+    assert mir_eval.io.load_labeled_intervals(str(path.with_suffix(".key.lab")))[0].max() == times.max()
+    for (start, end), label in zip(times, labels, strict=True):
+        root, bitmap, bass = mir_eval.chord.encode(label)
+        own = notes[(notes["start"] < end - 0.01) & (notes["end"] > start + 0.01)]
+        bitmap[7] = 0  # A perfect fifth may be left out.
+        assert {(root + step) % 12 for step in bitmap.nonzero()[0]} <= set(own["pitch"] % 12)
+        assert own[own["start"] < start + 0.01]["pitch"].min() % 12 == (root + bass) % 12
