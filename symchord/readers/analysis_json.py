@@ -215,7 +215,7 @@ def _metre(row: _Value) -> Metre:
 def _piece(value: _Value, timeline: Timeline, title: str, path: Path | None) -> Piece:
     return Piece(
         notes=_notes(value["notes"]),
-        timeline=timeline,
+        timeline=value["timeline"].optional(_timeline) or timeline,
         title=title,
         track_names=tuple(name.text() for name in value["track_names"].members()),
         drums=_notes(value["drums"]),

@@ -12,6 +12,7 @@ from symchord.errors import OptionError
 from symchord.model.analysis import Analysis, ChordSpan
 from symchord.model.piece import Notes, Piece
 from symchord.model.stored import FORMAT, NOTE_COLUMNS, VERSION
+from symchord.model.timeline import Timeline
 from symchord.theory.chord import Chord
 from symchord.theory.harte import parse_harte
 from symchord.theory.key import Key
@@ -19,7 +20,6 @@ from symchord.theory.key import Key
 
 def write_json(analysis: Analysis) -> str:
     """ASCII JSON with one chord a line, and the notes last."""
-    timeline = analysis.timeline
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -29,13 +29,9 @@ def write_json(analysis: Analysis) -> str:
         "warnings": analysis.warnings,
         "chords": [_span(span) for span in analysis.chords],
         "keys": [{"start": span.start, "end": span.end, "key": _key(span.key)} for span in analysis.keys],
-        "timeline": {
-            "metrical": timeline.metrical,
-            "tempos": timeline.tempos,
-            "metres": [metre._asdict() for metre in timeline.metres],
-        },
+        "timeline": _timeline(analysis.timeline),
         "details": analysis.details,
-        "piece": _piece(analysis.piece) if analysis.piece else None,
+        "piece": _piece(analysis.piece, analysis.timeline) if analysis.piece else None,
     }
     members = (f"  {json.dumps(name)}: {_lines(_plain(value))}" for name, value in document.items())
     return "{\n" + ",\n".join(members) + "\n}\n"
@@ -96,8 +92,15 @@ def _chord(chord: Chord) -> dict[str, Any]:
     return names if exact else names | {"spelling": spelling}
 
 
-def _piece(piece: Piece) -> dict[str, Any]:
+def _timeline(timeline: Timeline) -> dict[str, Any]:
+    metres = [metre._asdict() for metre in timeline.metres]
+    return {"metrical": timeline.metrical, "tempos": timeline.tempos, "metres": metres}
+
+
+def _piece(piece: Piece, timeline: Timeline) -> dict[str, Any]:
+    """A piece has a timeline of its own when an audio method has tracked the beats afresh."""
     return {
+        "timeline": None if piece.timeline == timeline else _timeline(piece.timeline),
         "track_names": piece.track_names,
         "key_signature": _key(piece.key_signature),
         "written": [{"start": span.start, "end": span.end, **_chord(span.chord)} for span in piece.written],

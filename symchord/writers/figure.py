@@ -29,7 +29,7 @@ class NotebookFigure(Figure):
 
 
 def new_figure(width: float, height: float) -> Figure:
-    """Sizes are in inches. The user's choice of automatic layout is overruled, as labels are fitted by size."""
+    """Sizes are in inches. There is no automatic layout, as labels are fitted to the room that they have."""
     return NotebookFigure(figsize=(width, height), dpi=110, facecolor="white", layout="none")
 
 

@@ -123,10 +123,12 @@ def _draw(line: list[_Bar], widths: list[int], gutter: int) -> list[str]:
 
 def _columns(entries: list[_Entry], room: int) -> list[int]:
     """Each entry as near to its place in the bar as its neighbours allow."""
-    columns, free, needed = [], 0, sum(entry.width for entry in entries)
+    needed = sum(entry.width for entry in entries)
+    gap = int(needed + len(entries) - 1 <= room)  # A second space between chords, if all can have one.
+    columns, free, needed = [], 0, needed + gap * (len(entries) - 1)
     for entry in entries:
         columns.append(min(max(round(entry.place * room), free), room - needed))
-        free, needed = columns[-1] + entry.width, needed - entry.width
+        free, needed = columns[-1] + entry.width + gap, needed - entry.width - gap
     return columns
 
 
