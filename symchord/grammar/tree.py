@@ -73,7 +73,7 @@ class FunctionalTree:
 
 def functional_tree(analysis: Analysis) -> FunctionalTree:
     """Parse the chords of an analysis, each stretch in its own key."""
-    sections = []
+    sections: list[Node] = []
     for key, in_key in groupby(zip(_keys(analysis), analysis.chords, strict=True), key=lambda pair: pair[0]):
         spans = [span for _, span in in_key]
         if key is None:

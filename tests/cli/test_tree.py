@@ -21,7 +21,19 @@ def test_analysis_options_apply(capsys):
 
 
 def test_the_suffix_chooses_the_format(tmp_path, corpora):
-    assert main(["tree", str(corpora / "examples" / "blues.mid"), "-o", str(tmp_path / "a.SVG")]) == 0
+    assert (
+        main(
+            [
+                "tree",
+                str(corpora / "examples" / "blues.mid"),
+                "--method",
+                "tps",
+                "-o",
+                str(tmp_path / "a.SVG"),
+            ]
+        )
+        == 0
+    )
     assert ElementTree.parse(tmp_path / "a.SVG").getroot().tag.endswith("svg")
 
 

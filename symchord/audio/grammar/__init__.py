@@ -1,0 +1,1 @@
+"""Method `grammar`: MPTREE, by de Haas, Magalhães and Wiering (ISMIR 2012)."""

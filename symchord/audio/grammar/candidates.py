@@ -1,0 +1,58 @@
+"""The chords that may sound at each beat (section 3.2), and their merging by metric position (3.5)."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from symchord.model.timeline import Floats
+from symchord.theory.chord import NO_CHORD, Chord, make_chord
+
+CHORDS = tuple(make_chord(root, quality) for quality in ("maj", "min", "7") for root in range(12))
+_TREBLE = np.array([[note in chord.pitch_classes for note in range(12)] for chord in CHORDS], dtype=float)
+_TEMPLATES = np.vstack(
+    [np.hstack([np.tile(np.eye(12), (3, 1)), _TREBLE]), np.zeros(24)]
+)  # "No chord" is last.
+
+
+class Candidates(NamedTuple):
+    """The chords that may fill the beats from `first` up to `end`, with their fits, best first."""
+
+    first: int
+    end: int
+    fits: dict[Chord, float]
+
+
+def candidate_lists(bass: Floats, treble: Floats, cutoff: float) -> list[Candidates]:
+    """Each beat's chords whose fit, the nearest template's distance divided by their own, reaches `cutoff`.
+
+    "No chord" is outside the grammar, so it stands alone where it is nearest and is left out elsewhere.
+    """
+    heard = np.hstack([bass, treble])
+    squares = (heard**2).sum(axis=1, keepdims=True) - 2 * heard @ _TEMPLATES.T + (_TEMPLATES**2).sum(axis=1)
+    distances = np.sqrt(np.maximum(squares, 1e-12))
+    lists = []
+    for beat, row in enumerate(np.round(distances.min(axis=1, keepdims=True) / distances, 9).tolist()):
+        fits = {chord: fit for chord, fit in zip(CHORDS, row, strict=False) if fit >= cutoff}
+        lists.append(Candidates(beat, beat + 1, _best_first(fits) if 1 in row[:-1] else {NO_CHORD: 1.0}))
+    return lists
+
+
+def merge_lists(lists: Sequence[Candidates], strong: Sequence[bool]) -> list[Candidates]:
+    """A list that begins on a strong beat takes in those after it for as long as a chord is common to all."""
+    merged: list[Candidates] = []
+    for following in lists:
+        if merged and strong[merged[-1].first]:
+            first, _, fits = merged[-1]
+            common = {
+                chord: fit + following.fits[chord] for chord, fit in fits.items() if chord in following.fits
+            }
+            if common:
+                merged[-1] = Candidates(first, following.end, _best_first(common))
+                continue
+        merged.append(following)
+    return merged
+
+
+def _best_first(fits: dict[Chord, float]) -> dict[Chord, float]:
+    return dict(sorted(fits.items(), key=lambda item: -item[1]))

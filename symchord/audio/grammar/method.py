@@ -1,0 +1,160 @@
+"""Method `grammar`: where several chords fit the sound, a grammar of harmony chooses among them."""
+
+from collections.abc import Sequence
+from math import prod
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from symchord._choices import check_choice
+from symchord.audio.beats import Grid, beat_grid
+from symchord.audio.grammar.bars import bar_places
+from symchord.audio.grammar.candidates import Candidates, candidate_lists, merge_lists
+from symchord.audio.grammar.features import Features, audio_features, nnls_chroma, note_features
+from symchord.audio.grammar.keys import best_keys, key_strengths, leading_keys
+from symchord.audio.grammar.selection import choose, segments
+from symchord.audio.material import Material
+from symchord.audio.spectrum import frequency
+from symchord.errors import OptionError
+from symchord.model.analysis import Analysis
+from symchord.model.assemble import assemble
+from symchord.model.timeline import timeline_from_beats
+from symchord.theory.chord import Chord
+from symchord.theory.key import KEYS, Key
+
+VARIANTS = ("simple", "group", "mptree")
+_KEY_PENALTIES = {"tuned": 10.0, "paper": 1.0}
+
+
+class Settings(NamedTuple):
+    """The checked settings of `analyze_material`."""
+
+    preset: str
+    variant: str
+    cutoff: float
+    key_penalty: float
+    beats_per_bar: int | None
+
+
+def analyze_material(
+    material: Material,
+    *,
+    key: Key | None = None,
+    preset: str = "tuned",
+    variant: str = "mptree",
+    cutoff: float = 0.9,
+    key_penalty: float | None = None,
+    beats_per_bar: int | None = None,
+) -> Analysis:
+    """Analyse by de Haas, Magalhães and Wiering's method.
+
+    `variant` is `simple` (each beat's best chord), `group` (after merging) or `mptree` (after parsing).
+    `preset` is `tuned` or `paper`; it decides how keys are found, and `key_penalty` and `beats_per_bar`
+    unless they are given. `cutoff` is the least fit of a candidate, relative to the best.
+    """
+    settings = choose_settings(preset, variant, cutoff, key_penalty, beats_per_bar)
+    grid = beat_grid(material)
+    if material.notes is not None:
+        features = note_features(material.notes, grid.boundaries)
+    else:
+        assert material.samples is not None
+        features = audio_features(nnls_chroma(material.samples), grid.boundaries)
+    return analyze_features(features, grid, settings, None if key is None else [key] * len(features.bass))
+
+
+def choose_settings(
+    preset: str = "tuned",
+    variant: str = "mptree",
+    cutoff: float = 0.9,
+    key_penalty: float | None = None,
+    beats_per_bar: int | None = None,
+) -> Settings:
+    """Check the settings, and fill in those that the preset decides."""
+    variant = str(variant).lower()  # The paper writes them in capitals.
+    check_choice("preset", preset, _KEY_PENALTIES)
+    check_choice("variant", variant, VARIANTS)
+    if beats_per_bar is not None:
+        check_choice("beats_per_bar", beats_per_bar, (3, 4))
+    if not _within(cutoff, 1):
+        raise OptionError(f"cutoff must be a number from 0 to 1, not {cutoff!r}")
+    if key_penalty is not None and not _within(key_penalty, np.inf):
+        raise OptionError(f"key_penalty must be a number from 0 up, not {key_penalty!r}")
+    penalty = _KEY_PENALTIES[preset] if key_penalty is None else key_penalty
+    metre = int(beats_per_bar) if beats_per_bar else 4 if preset == "paper" else None
+    return Settings(preset, variant, float(cutoff), float(penalty), metre)
+
+
+def _within(value: object, highest: float) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) <= highest
+
+
+def analyze_features(
+    features: Features, grid: Grid, settings: Settings, known_keys: Sequence[Key] | None = None
+) -> Analysis:
+    """From beat chroma to an Analysis. `known_keys` has one key for each stretch of the grid."""
+    places, metre = bar_places((features.bass + features.treble)[grid.lead :], settings.beats_per_bar)
+    strong = [False] * grid.lead + ((places == 1) | ((places == 3) & (metre == 4))).tolist()
+    lists = candidate_lists(features.bass, features.treble, settings.cutoff)
+    if settings.variant != "simple":
+        lists = merge_lists(lists, strong if len(grid.beats) else [True] * len(lists))
+    beat_keys = _find_keys(features, settings) if known_keys is None else known_keys
+    keys = [beat_keys[(candidates.first + candidates.end - 1) // 2] for candidates in lists]
+    times = [
+        *grid.boundaries[[candidates.first for candidates in lists]].tolist(),
+        float(grid.boundaries[-1]),
+    ]
+
+    details: dict[str, Any] = {"preset": settings.preset, "variant": settings.variant}
+    details["beats_per_bar"] = metre if len(grid.beats) else None
+    if features.tuning is not None:
+        details["tuning_hz"] = round(float(frequency(69 + features.tuning)), 2)
+    if settings.variant == "mptree":
+        chords, details["segments"] = _choose_by_parsing(lists, keys, times)
+    else:
+        chords = [next(iter(candidates.fits)) for candidates in lists]
+
+    warnings = [] if len(grid.beats) else ["no beat was found, so there are no bar lines"]
+    if not any(chords):
+        warnings.append("no chords: nothing in the sound is like one")
+    return assemble(
+        times,
+        chords,
+        keys if any(chords) else [None] * len(chords),
+        method="grammar",
+        timeline=timeline_from_beats(grid.beats, places),
+        warnings=warnings,
+        details=details,
+    )
+
+
+def _find_keys(features: Features, settings: Settings) -> list[Key]:
+    find, chroma = (
+        (leading_keys, features.plain) if settings.preset == "paper" else (best_keys, features.treble)
+    )
+    return [KEYS[index] for index in find(key_strengths(chroma), settings.key_penalty)]
+
+
+def _choose_by_parsing(
+    lists: list[Candidates], keys: list[Key], times: list[float]
+) -> tuple[list[Chord], list[dict[str, Any]]]:
+    """A chord for each list, and a record of each segment."""
+    chords: list[Chord] = []
+    records = []
+    for segment, key in segments(lists, keys):
+        chosen, parse = choose(segment, key)
+        records.append(
+            {
+                "start": round(times[len(chords)], 4),
+                "end": round(times[len(chords) + len(chosen)], 4),
+                "key": key.label,
+                "candidates": [[chord.harte for chord in candidates.fits] for candidates in segment],
+                "sequences": prod(len(candidates.fits) for candidates in segment),
+                "chosen": [chord.harte for chord in chosen],
+                "errors": parse.errors,
+                "size": parse.size,
+                "depth": parse.depth,
+            }
+        )
+        chords += chosen
+    return chords, records

@@ -1,0 +1,55 @@
+"""Cutting the candidate lists into segments (section 3.5), and choosing in each by parsing (3.6)."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import groupby, product
+
+from symchord.audio.grammar.candidates import Candidates
+from symchord.grammar.parser import Parse, parse
+from symchord.grammar.rules import harmony_grammar
+from symchord.grammar.tokens import Token, token_of
+from symchord.theory.chord import Chord
+from symchord.theory.key import Key
+
+MAX_CHORDS, MAX_SEQUENCES = 12, 30
+_TONIC_AND_DOMINANT = (0, 7)
+
+
+def segments(lists: Sequence[Candidates], keys: Sequence[Key]) -> Iterator[tuple[list[Candidates], Key]]:
+    """Runs of lists in one key, each within the limits. `keys` has one for each list.
+
+    The grammar's branches end with their goal, so a list that holds I or V ends its segment.
+    """
+    for key, in_key in groupby(zip(lists, keys, strict=True), key=lambda pair: pair[1]):
+        segment: list[Candidates] = []
+        sequences, closed = 1, False
+        for candidates, _ in in_key:
+            fits = dict(list(candidates.fits.items())[:MAX_SEQUENCES])
+            if closed or len(segment) == MAX_CHORDS or sequences * len(fits) > MAX_SEQUENCES:
+                yield segment, key
+                segment, sequences = [], 1
+            segment.append(candidates._replace(fits=fits))
+            sequences *= len(fits)
+            closed = any(chord and token_of(chord, key).degree in _TONIC_AND_DOMINANT for chord in fits)
+        yield segment, key
+
+
+def choose(segment: Sequence[Candidates], key: Key) -> tuple[tuple[Chord, ...], Parse]:
+    """The sequence with the lowest error ratio, then the smallest tree, the least depth and the best fit."""
+
+    def parsed(chords: tuple[Chord, ...]) -> Parse:
+        tokens = (token_of(chord, key) for chord in chords if chord)
+        return _parse_in(key.mode, tuple(token for token, _ in groupby(tokens)))
+
+    def rank(chords: tuple[Chord, ...]) -> tuple[float, int, int, float]:
+        _, errors, size, depth = parsed(chords)
+        fit = sum(candidates.fits[chord] for candidates, chord in zip(segment, chords, strict=True))
+        return errors / len(chords), size, depth, -fit
+
+    best = min(product(*(candidates.fits for candidates in segment)), key=rank)
+    return best, parsed(best)
+
+
+@lru_cache(maxsize=4096)
+def _parse_in(mode: str, tokens: tuple[Token, ...]) -> Parse:
+    return parse(harmony_grammar(mode), tokens)
