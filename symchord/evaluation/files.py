@@ -7,8 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from symchord._files import PathLike
-from symchord.batch.search import is_music
-from symchord.batch.search import find_music
+from symchord.batch.search import find_music, is_music
 from symchord.errors import InputError
 
 MIDI = (".mid", ".midi", ".kar", ".rmi", ".smf")

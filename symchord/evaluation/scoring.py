@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from symchord._files import write_atomically
+from symchord.api import NOTE_METHODS
 from symchord.batch.schedule import count_jobs, run_all
 from symchord.batch.task import Task
 from symchord.bridge import is_audio, playable
@@ -46,10 +47,6 @@ class _Scored(NamedTuple):
     warnings: list[str]
 
 
-class _Failed(Exception):
-    """A system has no estimate of a piece. Any other error is not the piece's fault, and ends the run."""
-
-
 class _Scorer:
     def __init__(self, case: Case) -> None:
         self._case = case
@@ -77,35 +74,47 @@ class _Scorer:
     def _outcome(self, reference: Annotation, estimate: Estimate, timeline: Timeline) -> Outcome:
         if estimate is None:
             return Outcome("missing", {}, "there is no estimate")
-        try:
-            found = self._estimate(estimate)
-        except (_Failed, InputError) as error:
-            return Outcome("failed", {}, str(error))
+        found = self._run_method(estimate) if isinstance(estimate, Method) else self._fetch(estimate)
+        if isinstance(found, SymchordError):
+            return Outcome("failed", {}, str(found))
         self._warnings += found.warnings
         if not found.chords:
             return Outcome("empty", {}, "the estimate has no chords")
         return Outcome("ok", _shares(reference, found, timeline))
 
-    def _estimate(self, estimate: Given | Method | MelismaRun) -> Annotation:
-        if isinstance(estimate, Given):
-            return read_annotation(estimate, lambda: self._piece)
-        listens = isinstance(estimate, Method) and estimate.takes_recordings
-        music = self._recording if listens and self._recording else self._notes
+    def _run_method(self, method: Method) -> Annotation | SymchordError:
+        """An error that every piece would meet, such as a wrong setting, is raised and ends the run."""
+        music = self._recording if method.takes_recordings and self._recording else self._notes
         if music is None:
-            raise _Failed(
-                "it needs notes, and there is only a recording" if self._recording else "no music file"
-            )
-        if isinstance(estimate, MelismaRun):
-            return self._run_melisma(estimate, playable(load(music, **estimate.reading)))
-        analysis = Task(estimate.options)(music)
-        if isinstance(analysis, SymchordError):
-            raise _Failed(str(analysis))
-        return from_analysis(analysis)
+            return self._no_notes()
+        analyse = Task(method.options)
+        analysis = analyse(music)
+        piece = None if isinstance(analysis, SymchordError) else analysis.piece
+        if piece and piece._chart is not None:
+            self._warnings.append("charts were scored on symchord's own arrangements, which are easy")
+            if method.options["method"] in NOTE_METHODS:  # An audio method has arranged it already.
+                analysis = analyse(playable(piece))
+        return analysis if isinstance(analysis, SymchordError) else from_analysis(analysis)
+
+    def _fetch(self, estimate: Given | MelismaRun) -> Annotation | SymchordError:
+        try:
+            if isinstance(estimate, Given):
+                return read_annotation(estimate, lambda: self._piece)
+            if self._notes is None:
+                return self._no_notes()
+            return self._run_melisma(estimate, playable(load(self._notes, **estimate.reading)))
+        except InputError as error:
+            return error
+
+    def _no_notes(self) -> InputError:
+        return InputError(
+            "there is a recording, but no notes" if self._recording else "there is no music file"
+        )
 
     def _run_melisma(self, run: MelismaRun, piece: Piece) -> Annotation:
         notes = note_list(piece.notes)
         if not notes:
-            raise _Failed("there are no pitched notes")
+            raise InputError("there are no pitched notes")
         output = run_melisma(run.melisma, notes)
         if run.keep:
             kept_notes = run.keep / f"{self._case.name}.notes"

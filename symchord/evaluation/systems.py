@@ -42,7 +42,7 @@ class MelismaRun(NamedTuple):
 
 
 def parse_method(text: str) -> dict[str, Any]:
-    """`dbn:model=M,beats=true` as keywords, with the method's name under `method`."""
+    """`dbn:variant=M,beats=true` as keywords, with the method's name under `method`."""
     name, _, listed = str(text).partition(":")
     options: dict[str, Any] = {}
     for setting in _NEXT_SETTING.split(listed) if listed else ():

@@ -21,6 +21,7 @@ _MAX_LINE = 10_000
 _DELIMITERS = ("\t", ";", " ", ",", "|")
 _TIME = re.compile(r"([+-]?)((?:\d{1,3}:){0,2})(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?(?: ?s)?")
 _THOUSANDS = re.compile(r"(?<=\d)[., '’](?=\d{3}[.,]\d)")
+_COMMENT = re.compile(r"\s*(?:%|//|#(?!N/A|[A-Z/0]+[!?]))")  # Not a spreadsheet's #REF!.
 _HEADING = re.compile(r"([a-z]+?)(?:time|name|label|symbol)?(?:in)?(s|secs?|seconds|ms|milliseconds)?")
 _START, _END = ("start", "onset", "begin", "from", "time"), ("end", "offset", "stop", "to")
 _CHORD_HEADINGS = ("harte", "chord", "symbol", "label", "value")
@@ -41,7 +42,7 @@ class _Columns(NamedTuple):
     start: int = 0
     end: int = 1
     label: int = 2
-    count: int = 3
+    width: int = 3
     end_is_duration: bool = False
     seconds_per_unit: float = 1.0
 
@@ -138,7 +139,7 @@ def _rows(text: str, name: str, headings: tuple[str, ...]) -> Iterator[_Row]:
             raise refuse(number, line)
         if not line.strip(" \t,;|\"'"):
             continue
-        comment = line.lstrip().startswith(("#", "%", "//"))
+        comment = _COMMENT.match(line)
         if not comment and (row := _row(line, number, columns)):
             for title in titles:
                 if any(
@@ -181,7 +182,7 @@ def _row(line: str, number: int, columns: _Columns) -> _Row | None:
         if start is None or end is None or (delimiter == " " and fields[columns.start].endswith(",")):
             continue
         label = fields[columns.label]
-        if (delimiter == " " and columns.label == columns.count - 1) or label == "Key":
+        if (delimiter == " " and columns.label == columns.width - 1) or label == "Key":
             label = " ".join(fields[columns.label :])
         end += start if columns.end_is_duration else 0.0
         start, end = (round(time * columns.seconds_per_unit, 9) for time in (start, end))

@@ -26,6 +26,10 @@ _FIELDS = {
 }
 _GAP = r"""[ \t,;|"']"""
 _SEPARATORS = str.maketrans(dict.fromkeys(",;|\"'", " "))
+# Three or four numbers after something that is no keyword: a note that was mistyped.
+_STRAY = re.compile(
+    rf"(?im)^(?!{_GAP}*(?:%|(?:{'|'.join(_FIELDS)}){_GAP}))\S{{0,40}}(?:{_GAP}{{1,20}}\d{{1,15}}){{3,4}}{_GAP}*$"
+)
 _WHOLE = re.compile(r"([+-]?\d{1,15})(?:\.00?)?")
 
 
@@ -45,6 +49,9 @@ def read_note_list(text: str, name: str) -> Piece:
     rows = _notes(text, name, "note|note-on|note-off|anote", warnings) or _notes(
         text, name, "tpcnote", warnings
     )
+    if stray := _STRAY.search(text):
+        line = text.count("\n", 0, stray.start()) + 1
+        warnings.append(f"line {line}, and any like it, was passed over: it has numbers but no known keyword")
     on, off, pitch, spelling = np.array(rows, dtype=np.int64).reshape(-1, 4).T
     return Piece(
         make_notes(on / 1000, off / 1000, pitch, spelling=spelling),
