@@ -25,6 +25,7 @@ from symchord.theory.key import KEYS, Key
 
 VARIANTS = ("simple", "group", "mptree")
 _KEY_PENALTIES = {"tuned": 10.0, "paper": 1.0}
+_PRESET, _VARIANT, _CUTOFF = "tuned", "mptree", 0.9
 
 
 class Settings(NamedTuple):
@@ -41,9 +42,9 @@ def analyze_material(
     material: Material,
     *,
     key: Key | None = None,
-    preset: str = "tuned",
-    variant: str = "mptree",
-    cutoff: float = 0.9,
+    preset: str = _PRESET,
+    variant: str = _VARIANT,
+    cutoff: float = _CUTOFF,
     key_penalty: float | None = None,
     beats_per_bar: int | None = None,
 ) -> Analysis:
@@ -64,9 +65,9 @@ def analyze_material(
 
 
 def choose_settings(
-    preset: str = "tuned",
-    variant: str = "mptree",
-    cutoff: float = 0.9,
+    preset: str = _PRESET,
+    variant: str = _VARIANT,
+    cutoff: float = _CUTOFF,
     key_penalty: float | None = None,
     beats_per_bar: int | None = None,
 ) -> Settings:
