@@ -56,9 +56,8 @@ class Files:
     def references(self, folder: Path) -> dict[str, Path]:
         """A folder's label files by name. Subfolders are searched only if it has none of its own."""
         for kind in _REFERENCE_KINDS:
-            if found := self._of_kind(folder, [folder], kind) or self._of_kind(
-                folder, _subfolders(folder), kind
-            ):
+            found = self._of_kind(folder, [folder], kind) or self._of_kind(folder, _subfolders(folder), kind)
+            if found and (".lab" in kind or not self._are_strays(folder, found.values())):
                 return found
         return {}
 
@@ -84,6 +83,10 @@ class Files:
         """The same piece's music files, MIDI first."""
         own = self._listing(path.parent).get(split_name(path)[0], {})
         return sorted((file for file in own.values() if is_music(str(file))), key=_midi_first)
+
+    def _are_strays(self, folder: Path, paths: Iterable[Path]) -> bool:
+        """Whether a folder has music, and these files go with none of it."""
+        return not any(map(self.music_beside, paths)) and bool(find_music(folder))
 
     def _of_kind(self, root: Path, folders: Sequence[Path], kind: Sequence[str]) -> dict[str, Path]:
         found = (self.find(folder, stem, kind) for folder in folders for stem in self._listing(folder))

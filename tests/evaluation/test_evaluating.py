@@ -110,6 +110,7 @@ def test_a_saved_analysis_scores_as_the_object_does(tmp_path, suffix):
 
 def test_written_chords_serve_as_the_reference(tmp_path):
     (tmp_path / "tune.txt").write_text("| Dm7 | G7 | Cmaj7 | A7 |\n")
+    (tmp_path / "list.csv").write_text("title,year\n")
     other = symchord.analyze("| Dm7 | G7 | C | C |")
     for references in (tmp_path / "tune.txt", tmp_path):
         result = evaluate(references, other if references.is_file() else {"tune": other})
