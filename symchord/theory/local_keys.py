@@ -6,7 +6,7 @@ tonic, which is reported as major. Without the last, every blues would be a domi
 
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -72,7 +72,7 @@ def find_keys(chords: Sequence[Chord], durations: ArrayLike, *, stated: Key | No
     named = [chord for chord in chords if chord]
     # A chord that is struck again, or only changes its bass, is one piece of evidence.
     shapes = [(chord.root_pitch_class or 0, _family(chord)) for chord in named]
-    begins = np.array([True] + [a != b for a, b in zip(shapes, shapes[1:], strict=False)])
+    begins = np.array([True] + [a != b for a, b in pairwise(shapes)])
     lengths = np.add.reduceat(np.asarray(durations, dtype=float)[sounding], np.flatnonzero(begins))
     costs = _costs([shape for shape, _ in groupby(shapes)], lengths, stated)
     # An excursion at either end costs one change and not two, so a second pass favours home there.
@@ -116,17 +116,25 @@ def _costs(
     if stated:
         costs[:, key_index(stated) == _KEY_OF_STATE] -= _STATED_KEY_BONUS
     costs *= np.sqrt(np.clip(lengths / max(float(np.median(lengths)), 1e-9), 0.25, 4.0))[:, None]
-    for index, ((root, family), (goal, goal_family)) in enumerate(zip(shapes, shapes[1:], strict=False)):
-        step, bonus = _CADENCES.get(family, (None, 0.0))
-        if (goal - root) % 12 == step and goal_family != "7":
-            costs[index : index + 2, _as_tonic(goal, goal_family)] -= bonus / 2
-        if family in ("min", "dim") and goal_family == "7" and (goal - root) % 12 == 5:
-            implied = (goal + 5) % 12 + 12 * (family == "dim")
-            costs[index : index + 2, implied] -= _TWO_FIVE_BONUS / 2
+    _reward_cadences(costs, shapes)
     costs[0, _as_tonic(*shapes[0])] -= _OPENING_BONUS
     if shapes[-1][1] != "7":  # A closing seventh chord more likely turns the form around.
         costs[-1, _as_tonic(*shapes[-1])] -= _CLOSING_BONUS
     return costs
+
+
+def _reward_cadences(costs: NDArray[np.float64], shapes: list[tuple[int, str]]) -> None:
+    """A ii-V points to its key, and a resolution to its goal, unless that goal is the ii of the next ii-V."""
+    pairs = [(family, (goal[0] - root) % 12, goal) for (root, family), goal in pairwise(shapes)]
+    two_fives = [family in ("min", "dim") and step == 5 and goal[1] == "7" for family, step, goal in pairs]
+    two_fives.append(False)
+    for index, (family, step, goal) in enumerate(pairs):
+        resolution, bonus = _CADENCES.get(family, (None, 0.0))
+        if two_fives[index]:
+            implied = _as_tonic((goal[0] + 5) % 12, "maj" if family == "min" else "min")
+            costs[index : index + 2, implied] -= _TWO_FIVE_BONUS / 2
+        elif step == resolution and goal[1] != "7" and not two_fives[index + 1]:
+            costs[index : index + 2, _as_tonic(*goal)] -= bonus / 2
 
 
 def _cheapest_path(costs: NDArray[np.float64]) -> list[int]:
