@@ -17,6 +17,7 @@ NO_BEAT = "no beat was found, so there are no bar lines"
 # In sound, high notes die away sooner and leave the band; without this the melody would name the chord.
 _NOTE_WEIGHTS = np.interp(PITCHES, [55, 84], [1.0, 0.2])
 _QUIET = 0.01  # 40 dB below the usual level.
+_PRE_ECHO = 0.4
 _LONGEST_REST = 2.0  # Seconds through which a chord is still heard.
 
 
@@ -45,7 +46,10 @@ def mean_chroma(source: NoteSpectrum | Notes, boundaries: Floats, compression: f
         chroma = fold(amplitudes**compression, 0, _NOTE_WEIGHTS)
     levels = amplitudes.sum(axis=1)
     # Weighting the levels by themselves keeps long silences out of the mean.
-    chroma[levels * levels.sum() <= _QUIET * (levels @ levels)] = 0
+    quiet = levels * levels.sum() <= _QUIET * (levels @ levels)
+    if isinstance(source, NoteSpectrum):  # A long window hears an entry a little before it comes.
+        quiet[1:-1] |= quiet[:-2] & (levels[1:-1] < _PRE_ECHO * levels[2:])
+    chroma[quiet] = 0
     return chroma
 
 
@@ -61,7 +65,7 @@ def carry_on(triads: NDArray[np.int64], known: NDArray[np.bool_]) -> NDArray[np.
 
 def name_chords(triads: NDArray[np.int64], chroma: Floats, boundaries: Floats) -> list[Chord]:
     """The chord of each stretch. There is none for `MISSING`, nor in a long rest or one at either end."""
-    silent = ~chroma.any(axis=1)
+    silent = chroma.sum(axis=1) == 0
     for start, stop in np.flatnonzero(np.diff(silent, prepend=False, append=False)).reshape(-1, 2).tolist():
         if start > 0 and stop < len(silent) and boundaries[stop] - boundaries[start] <= _LONGEST_REST:
             silent[start:stop] = False

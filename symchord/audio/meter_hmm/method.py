@@ -29,6 +29,7 @@ from symchord.theory.local_keys import find_keys
 
 FRAMES_PER_BEAT = {"tatum": 2, "tactus": 1}
 VARIANTS = ("metre", "plain")
+_SLIVER = 0.25
 
 
 def analyze_material(
@@ -75,7 +76,7 @@ def analyze_grid(
         np.arange(stretches * division + 1) / division, range(stretches + 1), grid.boundaries
     )
     chroma = mean_chroma(source, boundaries, parameters.compression)
-    scores = observation_scores(chroma, parameters.sharpness)
+    scores = observation_scores(chroma, parameters.sharpness[frames])
     details: dict[str, Any] = {"preset": preset, "frames": frames}
     if isinstance(source, NoteSpectrum):
         details["tuning_hz"] = source.reference
@@ -100,8 +101,11 @@ def analyze_grid(
         counted = "the plain model finds no bar lines, so bars are counted from the first beat"
         warnings.append(counted if len(grid.beats) else NO_BEAT)
         details |= {"variant": "plain", "beats_per_bar": None}
-    # In a rest the model has no evidence, so the chord before it stands.
-    chords = name_chords(carry_on(path.chords, chroma.any(axis=1)), chroma, boundaries)
+    # A rest, or a sliver after the last beat, is no evidence of a change, so the chord before it stands.
+    seconds = np.diff(boundaries)
+    heard = chroma.sum(axis=1) > 0
+    heard[-division:] &= seconds[-division:] > _SLIVER * np.median(seconds)
+    chords = name_chords(carry_on(path.chords, heard), chroma, boundaries)
     details |= {
         "boundaries": boundaries.round(4).tolist(),
         "chroma": chroma_details(chroma),
@@ -109,7 +113,7 @@ def analyze_grid(
     }
     keys: Sequence[Key | None] = [key] * len(chords)
     if key is None and any(chords):
-        keys = find_keys(chords, np.diff(boundaries))
+        keys = find_keys(chords, seconds)
     return assemble(
         boundaries, chords, keys, method="meter-hmm", timeline=timeline, warnings=warnings, details=details
     )

@@ -18,18 +18,37 @@ class Parameters(NamedTuple):
     """What a preset decides. The holds scale the chance of keeping a chord, as in equation 8."""
 
     compression: float  # The power to which each note's amplitude is raised.
-    sharpness: float  # The power to which the cosines are raised.
+    sharpness: dict[str, float]  # The power to which the cosines are raised, for each kind of frame.
     hold_off_beat: float
     hold_weak_beat: float
-    hold_third_beat: float
+    hold_third_beat: dict[int, float]  # In 3/4 and in 4/4.
     hold_downbeat: float
     hold_plain: float  # Everywhere, in the baseline with no metre.
     odd_bar: float  # Scales the weight, in equation 7, of a bar of the other length.
 
 
 PRESETS = {
-    "tuned": Parameters(0.7, 3.0, 4.0, 3.0, 1.2, 0.5, 3.0, 0.05),
-    "paper": Parameters(1.0, 1.0, 1.5, 1.5, 1.0, 0.5, 1.0, 1.0),
+    "tuned": Parameters(
+        compression=0.7,
+        sharpness={"tatum": 3.0, "tactus": 6.0},
+        hold_off_beat=3.0,
+        hold_weak_beat=2.5,
+        hold_third_beat={3: 2.0, 4: 1.3},
+        hold_downbeat=0.3,
+        hold_plain=2.5,
+        odd_bar=0.12,
+    ),
+    # The paper says only that its holds lie from 0.5 to 1.5 and that the downbeat's is the least.
+    "paper": Parameters(
+        compression=1.0,
+        sharpness={"tatum": 1.0, "tactus": 1.0},
+        hold_off_beat=1.5,
+        hold_weak_beat=1.5,
+        hold_third_beat={3: 1.0, 4: 1.0},
+        hold_downbeat=0.5,
+        hold_plain=1.0,
+        odd_bar=1.0,
+    ),
 }
 
 
@@ -81,7 +100,7 @@ def metre_transitions(beats: int, division: int, parameters: Parameters) -> Tran
     moves[3 * division - 1 if beats == 3 else -1] *= parameters.odd_bar
     holds = np.full(positions, parameters.hold_off_beat, dtype=float)
     holds[division :: 2 * division] = parameters.hold_weak_beat
-    holds[:: 2 * division] = parameters.hold_downbeat, parameters.hold_third_beat
+    holds[:: 2 * division] = parameters.hold_downbeat, parameters.hold_third_beat[beats]
     blocks = moves[:, None, None] * _held(holds[targets])
     totals = np.zeros((positions, CHORDS))
     np.add.at(totals, sources, blocks.sum(axis=2))

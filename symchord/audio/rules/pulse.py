@@ -103,4 +103,5 @@ def interpolate_beats(anchors: Floats, period: float, duration: float) -> Floats
     numbers = np.append(0, np.maximum(np.round(np.diff(anchors) / period), 1).cumsum())
     between = np.interp(np.arange(numbers[-1] + 1), numbers, anchors)
     before = np.arange(anchors[0] - period, -MARGIN, -period)[::-1]
-    return np.concatenate([np.maximum(before, 0), between, np.arange(anchors[-1] + period, duration, period)])
+    after = np.arange(anchors[-1] + period, duration - MARGIN, period)
+    return np.concatenate([np.maximum(before, 0), between, after])

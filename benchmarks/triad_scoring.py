@@ -1,0 +1,89 @@
+"""What benchmarks/meter_hmm.py and benchmarks/rules.py share: rendered pieces, their scores and a table."""
+
+import argparse
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import mir_eval
+import numpy as np
+
+import symchord
+from symchord.audio.material import Beats, Material
+from symchord.evaluation.measures import chord_scores, key_score
+from symchord.model.analysis import Analysis
+from symchord.model.piece import WrittenChord
+from symchord.readers.labels import read_chord_labels, read_key_labels
+from symchord.synthesis.render import synthesise
+
+TUNING_PIECES = 30  # The defaults were chosen on the first 30 pieces of pop/dev.
+CHORD_MEASURES = ("root", "majmin", "sevenths", "full", "seg")
+Scores = dict[str, float]
+
+
+class Labelled:
+    """A piece with its rendering and its labels."""
+
+    def __init__(self, path: Path, cache: Path | None, held_out: bool) -> None:
+        self.piece, self.held_out = symchord.load(path), held_out
+        self.chords = read_chord_labels(path.with_suffix(".lab"))
+        key_file = path.with_suffix(".key.lab")
+        self.keys = [(k.start, k.end, k.key) for k in read_key_labels(key_file)] if key_file.exists() else []
+        duration, rendering = self.piece.duration, synthesise(self.piece, cache=cache)
+        self.sound = Material(duration, rendering.samples[: int(duration * rendering.rate) + 1])
+        self.beats = Beats(*self.piece.timeline.beats(duration))
+        timeline = self.piece.timeline
+        _, places = timeline.to_bars(timeline.to_quarters([span.start + 1e-3 for span in self.chords]))
+        # Many files begin part-way through a bar and do not say so, which displaces all their bar lines.
+        self.aligned = Counter(places.round(1).tolist()).most_common(1)[0][0] == 1
+
+    def score(self, result: Analysis) -> Scores:
+        """Chords and keys in percent, and beats and downbeats as F-measures."""
+        found = [WrittenChord(span.start, span.end, span.chord) for span in result.chords]
+        shares = chord_scores(self.chords, found, self.piece.timeline)
+        scores = {name: 100 * shares[name].value for name in CHORD_MEASURES}
+        if self.held_out:
+            scores["majmin, not tuned on"] = scores["majmin"]
+        if self.keys:
+            scores["key"] = 100 * key_score(self.keys, [(k.start, k.end, k.key) for k in result.keys]).value
+        times, places = self.beats
+        window = 0.1 * float(np.diff(times).min())  # Papadopoulos and Peeters, V-B.
+        scores["beat F"] = mir_eval.beat.f_measure(times, result.beats, window)
+        scores["downbeat F"] = mir_eval.beat.f_measure(times[places == 1], result.downbeats, window)
+        if self.aligned:
+            scores["downbeat F, aligned"] = scores["downbeat F"]
+        return scores
+
+
+def labelled_pieces(description: str | None) -> Iterator[Labelled]:
+    """The pieces of the corpus that the command line names, one at a time."""
+    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("corpus", type=Path, help="a folder of NAME.mid with NAME.lab")
+    parser.add_argument("--cache", type=Path, help="a folder that keeps the renderings")
+    parser.add_argument("--limit", type=int, help="only the first pieces")
+    args = parser.parse_args()
+    paths = [path for path in sorted(args.corpus.glob("*.mid")) if path.with_suffix(".lab").exists()]
+    if not paths:
+        parser.error(f"{args.corpus}: no labelled MIDI files")
+    for number, path in enumerate(paths[: args.limit]):
+        yield Labelled(path, args.cache, number >= TUNING_PIECES)
+
+
+def print_table(rows: dict[str, list[Scores]], columns: tuple[str, ...]) -> None:
+    """The mean over pieces of each measure, in Markdown. The last line counts the pieces."""
+    print("| | " + " | ".join(columns) + " |\n|---|" + "---:|" * len(columns))
+    counts = dict.fromkeys(columns, 0)
+    for name, pieces in rows.items():
+        cells = []
+        for column in columns:
+            values = [scores[column] for scores in pieces if column in scores]
+            counts[column] = max(counts[column], len(values))
+            cells.append(f"{np.mean(values):.{3 if ' F' in column else 1}f}" if values else "")
+        print(f"| {name} | " + " | ".join(cells) + " |")
+    print("| Pieces | " + " | ".join(map(str, counts.values())) + " |\n")
+
+
+def print_speed(seconds: float, cpu_seconds: float) -> None:
+    """How fast the defaults ran."""
+    print(f"From samples to result: {seconds:.0f} s of sound in {cpu_seconds:.1f} s of CPU time, ", end="")
+    print(f"{seconds / cpu_seconds:.0f} times faster than real time.")
