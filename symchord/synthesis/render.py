@@ -42,14 +42,10 @@ def synthesise(
     _check_number("detune", detune, "cents", -1200, 1200)
     if noise is not None:
         _check_number("noise", noise, "decibels below the music", -40, 200)
-    name = piece.path or "the piece"
-    if piece.duration > MAX_RENDER_SECONDS:
-        raise InputError(
-            f"{name}: longer than the limit of {MAX_RENDER_SECONDS / 3600:.0f} hours for rendering"
-        )
+    check_renderable(piece)
     shape = (math.ceil((piece.duration + TAIL_SECONDS) * rate), 2 if stereo else 1)
     if shape[0] * shape[1] > MAX_RENDER_VALUES:
-        raise InputError(f"{name}: too long to render at {rate} Hz; choose a lower rate")
+        raise InputError(f"{piece.path or 'the piece'}: too long to render at {rate} Hz; choose a lower rate")
     font, performance = open_soundfont(soundfont), perform(piece)
     digest = hashlib.sha256(repr((_CACHE_FORMAT, font.digest, rate, shape, float(detune))).encode())
     digest.update(performance.notes.tobytes() + np.array(performance.controls, dtype=float).tobytes())
@@ -64,6 +60,15 @@ def synthesise(
         _add_noise(samples, noise)
     sound = samples if stereo else samples[:, 0]
     return Recording(sound, rate, piece.title, piece.warnings + warnings, piece.path)
+
+
+def check_renderable(piece: Piece) -> None:
+    """Refuse a piece that is past the limits of rendering."""
+    name = piece.path or "the piece"
+    if piece.duration > MAX_RENDER_SECONDS:
+        raise InputError(
+            f"{name}: longer than the limit of {MAX_RENDER_SECONDS / 3600:.0f} hours for rendering"
+        )
 
 
 def _check_number(name: str, value: object, unit: str, lowest: float, highest: float) -> None:

@@ -1,0 +1,155 @@
+"""Method `dbn`: chords, keys, bar lines and bass notes from sound, found together."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symchord.audio.beats import Grid, beat_grid
+from symchord.audio.dbn.decoder import Path, decode
+from symchord.audio.dbn.features import Features, audio_features, note_features
+from symchord.audio.dbn.network import (
+    CHORD_TYPES,
+    NO_BASS,
+    VARIANTS,
+    bass_notes,
+    build_network,
+    chord_set,
+    observe,
+)
+from symchord.audio.dbn.parameters import PRESETS, Parameters
+from symchord.audio.dbn.salience import semitone_salience, tone_salience
+from symchord.audio.material import Material
+from symchord.audio.spectrum import frequency
+from symchord.errors import OptionError
+from symchord.model.analysis import Analysis
+from symchord.model.assemble import assemble
+from symchord.model.timeline import Floats, timeline_from_beats
+from symchord.theory.chord import Chord
+from symchord.theory.key import KEYS, Key
+
+
+def analyze_material(
+    material: Material,
+    *,
+    key: Key | None = None,
+    preset: str = "tuned",
+    variant: str = "MBK",
+    chords: str | None = None,
+    beats_per_bar: int | None = None,
+) -> Analysis:
+    """Analyse by Mauch and Dixon's method.
+
+    `preset` is `tuned` or `paper`; it decides `chords` and `beats_per_bar` unless they are given.
+    `variant` names the nodes in use: `plain`, `M` (metre), `MB` (and bass) or `MBK` (and key).
+    """
+    parameters = choose_parameters(preset, variant, chords, beats_per_bar)
+    grid, details = beat_grid(material), {"preset": preset}
+    if material.notes is not None:
+        features = note_features(material.notes, grid.boundaries, parameters)
+        return analyze_features(features, grid, parameters, variant, key, details)
+    assert material.samples is not None
+    salience, tuning = semitone_salience(tone_salience(material.samples))
+    features = audio_features(salience, grid.boundaries, parameters)
+    tuned = details | {"tuning_hz": round(float(frequency(69 + tuning)), 2)}
+    return analyze_features(features, grid, parameters, variant, key, tuned)
+
+
+def choose_parameters(preset: str, variant: str, chords: str | None, beats_per_bar: int | None) -> Parameters:
+    """Check the settings, and give the preset with them applied."""
+    _check("preset", preset, PRESETS)
+    _check("variant", variant, VARIANTS)
+    parameters = PRESETS[preset]
+    if chords is not None:
+        _check("chords", chords, CHORD_TYPES)
+        parameters = replace(parameters, chords=chords)
+    if beats_per_bar is not None:
+        _check("beats_per_bar", beats_per_bar, (3, 4))
+        parameters = replace(parameters, metres=(int(beats_per_bar),))
+    return parameters
+
+
+def _check(name: str, value: object, choices: Collection[object]) -> None:
+    if value not in tuple(choices):
+        raise OptionError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}")
+
+
+def best_path(features: Features, parameters: Parameters, variant: str, key: Key | None) -> tuple[Path, int]:
+    """The likeliest path, and its beats in a bar."""
+    observations = observe(features, parameters, variant)
+    signature = None if key is None else key.sharps * 7 % 12
+    metres = parameters.metres[:1] if variant == "plain" else parameters.metres
+    paths = {m: decode(build_network(parameters, variant, m, signature), observations) for m in metres}
+    handicap = parameters.triple_cost * int((~features.silent).sum())
+    metre = max(paths, key=lambda beats: paths[beats].score - handicap * (beats == 3))
+    return paths[metre], metre
+
+
+def analyze_features(
+    features: Features,
+    grid: Grid,
+    parameters: Parameters,
+    variant: str = "MBK",
+    key: Key | None = None,
+    details: dict[str, Any] | None = None,
+) -> Analysis:
+    """Decode beat chroma into an Analysis."""
+    warnings = []
+    if not len(grid.beats):
+        variant = "plain" if variant == "M" else variant
+        warnings.append("no beat was found, so there are no bar lines")
+    elif variant == "plain":
+        warnings.append("the plain model finds no bar lines, so bars are counted from the first beat")
+    path, metre = best_path(features, parameters, variant, key)
+    chords = [chord_set(parameters.chords).chords[index] for index in path.chords]
+    seconds = np.diff(grid.boundaries)
+    keys: list[Key | None] = [key] * len(chords)
+    if not any(chords):
+        warnings.append("no chords: nothing in the sound is like one")
+    elif key is None:
+        keys = _name_keys(path.keys if variant == "MBK" else _one_signature(chords, seconds), chords, seconds)
+    positions = np.arange(len(grid.beats)) % metre if variant == "plain" else path.positions[grid.lead :]
+    found = {"variant": variant, "chord_set": parameters.chords, "log_probability": round(path.score, 3)}
+    details = (details or {}) | found | {"beats_per_bar": metre if len(grid.beats) else None}
+    if "B" in variant:
+        basses = bass_notes(features, parameters, path.chords).tolist()
+        details["bass"] = [
+            [round(start, 4), None if bass == NO_BASS else bass]
+            for start, bass in zip(grid.boundaries.tolist(), basses, strict=False)
+        ]
+    timeline = timeline_from_beats(grid.beats, _places(positions, metre))
+    return assemble(
+        grid.boundaries, chords, keys, method="dbn", timeline=timeline, warnings=warnings, details=details
+    )
+
+
+def _places(positions: NDArray[np.int64], metre: int) -> NDArray[np.int64]:
+    """Places in the bar, from 1. A bar begins wherever the position falls, even if it skips its first."""
+    begins = np.diff(positions, prepend=positions[:1] if positions[:1].any() else metre) < 0
+    return np.where(begins, 1, np.maximum(positions, 1) + 1)
+
+
+def _one_signature(chords: list[Chord], seconds: Floats) -> NDArray[np.int64]:
+    """Without the key node: the one signature that holds most chord tones."""
+    heard = seconds @ [[tone in chord.pitch_classes for tone in range(12)] for chord in chords]
+    fits = [heard[(tonic + np.array([0, 2, 4, 5, 7, 9, 11])) % 12].sum() for tonic in range(12)]
+    return np.full(len(chords), np.argmax(fits))
+
+
+def _name_keys(signatures: NDArray[np.int64], chords: list[Chord], seconds: Floats) -> list[Key | None]:
+    """The network knows only signatures. A stretch is minor if the minor tonic outlasts the major one."""
+    keys: list[Key | None] = []
+    for tonic, stretch in groupby(zip(signatures.tolist(), chords, seconds, strict=True), lambda row: row[0]):
+        rows = list(stretch)
+        relative = (tonic + 9) % 12
+        major = sum(
+            time for _, chord, time in rows if chord.root_pitch_class == tonic and "3" in chord.degrees
+        )
+        minor = sum(
+            time for _, chord, time in rows if chord.root_pitch_class == relative and "b3" in chord.degrees
+        )
+        keys += [KEYS[12 + relative] if minor > major else KEYS[tonic]] * len(rows)
+    return keys

@@ -1,0 +1,44 @@
+"""The numbers of the method: the paper's, and ours."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+Ramp = tuple[
+    float, float, float, float
+]  # MIDI pitches where a weight leaves 0, reaches 1, leaves 1, reaches 0.
+
+
+@dataclass(frozen=True, eq=False)
+class Parameters:
+    """The defaults here are the paper's, but for the two ramps and the chord changes in 3/4."""
+
+    chords: str = "full"
+    metres: tuple[int, ...] = (4,)
+
+    treble: Ramp = (43, 55, 72, 85)
+    bass: Ramp = (24, 33, 43, 56)
+    compression: float = 1.0  # The power to which salience is raised.
+    median_frames: int = 9
+    beat_median: bool = True
+    silence: float | None = None  # Decibels under the piece's usual level at which no chord sounds.
+
+    chord_tone: float = 1.0  # Means of the treble chroma.
+    other_tone: float = 0.0
+    treble_variance: float = 0.2
+    bass_variance: float = 0.1
+    bass_on_change: float = 0.8
+    bass_on_hold: float = 0.4
+
+    irregularity: float = 0.05
+    changes: Mapping[int, tuple[float, ...]] = field(
+        default_factory=lambda: {4: (0.5, 0.1, 0.4, 0.1), 3: (0.5, 0.1, 0.1)}
+    )
+    key_change: float = 0.02
+    key_smoothing: float = 4.83
+    rarity: Mapping[str, float] = field(default_factory=dict)  # Each chord type's cost a beat, in nats.
+    triple_cost: float = 0.0  # What 3/4 must gain on 4/4, in nats a beat.
+
+
+PAPER = Parameters()
+TUNED = replace(PAPER, chords="wide", metres=(4, 3), compression=0.5, silence=40.0)
+PRESETS = {"tuned": TUNED, "paper": PAPER}
