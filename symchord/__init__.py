@@ -15,27 +15,46 @@ from symchord.errors import InputError, MissingDependencyError, OptionError, Out
 
 if TYPE_CHECKING:
     from symchord.api import analyze
+    from symchord.arranging import arrange
+    from symchord.batch import Outcome, analyze_many
+    from symchord.evaluation import Evaluation, compare, evaluate
     from symchord.loading import load
     from symchord.model.analysis import Analysis, ChordSpan, KeySpan
     from symchord.model.piece import Piece
+    from symchord.model.recording import Recording
+    from symchord.readers.analysis_json import load_analysis
+    from symchord.rendering import render
+    from symchord.symbolic.name_chord import name_chord
     from symchord.theory.chord import Chord
     from symchord.theory.key import Key
+    from symchord.writers.graph_plot import draw_graph
 
 __all__ = [
     "Analysis",
     "Chord",
     "ChordSpan",
+    "Evaluation",
     "InputError",
     "Key",
     "KeySpan",
     "MissingDependencyError",
     "OptionError",
+    "Outcome",
     "OutputError",
     "Piece",
+    "Recording",
     "SymchordError",
     "__version__",
     "analyze",
+    "analyze_many",
+    "arrange",
+    "compare",
+    "draw_graph",
+    "evaluate",
     "load",
+    "load_analysis",
+    "name_chord",
+    "render",
 ]
 
 # Loaded on first use, so that the command can limit BLAS threads before NumPy starts.
@@ -43,11 +62,22 @@ _HOMES = {
     "Analysis": "model.analysis",
     "Chord": "theory.chord",
     "ChordSpan": "model.analysis",
+    "Evaluation": "evaluation",
     "Key": "theory.key",
     "KeySpan": "model.analysis",
+    "Outcome": "batch",
     "Piece": "model.piece",
+    "Recording": "model.recording",
     "analyze": "api",
+    "analyze_many": "batch",
+    "arrange": "arranging",
+    "compare": "evaluation",
+    "draw_graph": "writers.graph_plot",
+    "evaluate": "evaluation",
     "load": "loading",
+    "load_analysis": "readers.analysis_json",
+    "name_chord": "symbolic.name_chord",
+    "render": "rendering",
 }
 
 if not TYPE_CHECKING:

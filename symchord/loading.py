@@ -1,5 +1,6 @@
-"""Telling what a source is, by its content, and handing it to its reader."""
+"""`load`: any file or object that holds notes, as a Piece."""
 
+import os
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any
@@ -8,9 +9,8 @@ import numpy as np
 
 from symchord.errors import InputError, OptionError
 from symchord.model.piece import Piece
-from symchord.readers.midi.events import is_midi
+from symchord.readers.detect import read_bytes
 from symchord.readers.midi.objects import mido_bytes, read_pretty_midi
-from symchord.readers.midi.reader import read_midi
 from symchord.readers.source import read_source
 
 Tracks = Iterable[int | str] | int | str | None
@@ -24,13 +24,16 @@ def load(
     exclude_tracks: Tracks = None,
     drum_channels: Collection[int] | None = None,
     encoding: str | None = None,
+    metre: str | None = None,
 ) -> Piece:
     """Read music as notes.
 
     Parameters
     ----------
     source
-        A path, bytes, an open file, a `mido.MidiFile` or a `PrettyMIDI`.
+        A path, bytes or an open file of MIDI, Band-in-a-Box, MusicXML, Humdrum, ABC, a chord chart or a
+        Melisma note list, told by content. Or a `mido.MidiFile`, a `PrettyMIDI`, a music21 Stream, or the
+        text of a chart.
     pedal
         Whether the sustain pedal lengthens notes.
     tracks, exclude_tracks
@@ -39,6 +42,8 @@ def load(
         The MIDI channels (from 1) that hold percussion, in place of those found.
     encoding
         The encoding of text in the file. By default UTF-8, and failing that Windows-1252.
+    metre
+        The metre of a chart or a Band-in-a-Box song, such as `"3/4"`.
     """
     if encoding is not None:
         try:
@@ -47,19 +52,43 @@ def load(
             raise OptionError(f"{encoding!r} is not a text encoding") from None
     if drum_channels is not None and not set(drum_channels) <= set(range(1, 17)):
         raise OptionError("drum channels are numbers from 1 to 16")
-    midi_options: dict[str, Any] = {"pedal": pedal, "drum_channels": drum_channels, "encoding": encoding}
-    if isinstance(source, Piece):
-        piece = source if pedal else _without_pedal(source)
-    elif _is_from(source, "mido"):
-        piece = read_midi(mido_bytes(source, "<MidiFile>"), "<MidiFile>", **midi_options)
-    elif _is_from(source, "pretty_midi") and hasattr(source, "instruments"):
-        piece = read_pretty_midi(source, "<PrettyMIDI>", pedal=pedal)
-    else:
-        data, name, path = read_source(source)
-        if not is_midi(data):
-            raise InputError(f"{name}: not a MIDI file (it has no MThd header)")
-        piece = replace(read_midi(data, name, **midi_options), path=path)
+    options: dict[str, Any] = {
+        "pedal": pedal,
+        "drum_channels": drum_channels,
+        "encoding": encoding,
+        "metre": metre,
+    }
+    piece = _read(source, options)
+    if metre is not None and (piece._chart is None or piece is source):
+        piece = replace(
+            piece, warnings=(*piece.warnings, "the metre given was not used: it is for reading charts")
+        )
     return _choose_tracks(piece, tracks, exclude_tracks)
+
+
+def _read(source: Any, options: dict[str, Any]) -> Piece:
+    if isinstance(source, Piece):
+        return source if options["pedal"] else _without_pedal(source)
+    if _is_from(source, "mido") and hasattr(source, "tracks"):
+        return read_bytes(mido_bytes(source, "<MidiFile>"), "<MidiFile>", **options)
+    if _is_from(source, "pretty_midi") and hasattr(source, "instruments"):
+        return read_pretty_midi(source, "<PrettyMIDI>", pedal=options["pedal"])
+    if _is_from(source, "music21") and getattr(source, "isStream", False):
+        from symchord.readers.score import read_stream
+
+        return read_stream(source)
+    if is_chart_text(source):
+        from symchord.model.chart import chart_to_piece
+        from symchord.readers.chart_text import read_chart
+
+        return chart_to_piece(read_chart(source, "<chart>", metre=options["metre"]))
+    data, name, path = read_source(source)
+    return replace(read_bytes(data, name, **options), path=path)
+
+
+def is_chart_text(source: Any) -> bool:
+    """Whether a source is a chart itself, such as `| Dm7 G7 | C |`, and not the name of a file."""
+    return isinstance(source, str) and "|" in source and not os.path.exists(source)
 
 
 def _is_from(source: Any, package: str) -> bool:

@@ -61,7 +61,7 @@ class Analysis:
     """Chords and keys over time. `key` is the main key.
 
     `details` holds what only one method has, such as its stages, as plain JSON data.
-    `piece` is the music analysed; it is None for a recording and for a stored analysis.
+    `piece` is the music analysed; it is None for a recording.
     """
 
     chords: tuple[ChordSpan, ...]

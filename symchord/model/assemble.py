@@ -43,17 +43,19 @@ def assemble(
     details: Mapping[str, Any] | None = None,
     evidence: Evidence | None = None,
     respell: bool = True,
+    known_key: Key | None = None,
 ) -> Analysis:
     """Build an Analysis from n chords and keys and their n + 1 boundaries in seconds.
 
     Equal neighbours merge, and take the key that lasts longest among them. The title and warnings of
     `piece` carry over. With `respell` false, chords and keys keep the spelling that they came with.
+    `known_key` is the one key of the piece as the user spells it.
     """
     times = np.asarray(boundaries, dtype=float).tolist()
     rows = zip(times, times[1:], chords, keys, confidences or [None] * len(chords), strict=False)
     runs = _merge([_Run(*row) for row in rows if row[1] > row[0]])
     if respell:
-        _spell(runs, piece)
+        _spell(runs, piece, known_key)
     spans = _spans(runs, timeline)
     return Analysis(
         chords=spans,
@@ -122,7 +124,7 @@ def _merge(runs: list[_Run]) -> list[_Run]:
     return merged
 
 
-def _spell(runs: list[_Run], piece: Piece | None) -> None:
+def _spell(runs: list[_Run], piece: Piece | None, known_key: Key | None) -> None:
     """Follow the score's own spelling where it has one, and the key elsewhere."""
     spelt = piece.notes[piece.notes["spelling"] != UNSPELT] if piece else None
     main = _main_key(runs)
@@ -146,6 +148,7 @@ def _spell(runs: list[_Run], piece: Piece | None) -> None:
         key = respell_key(key, main.sharps / 2 if notes is None else float(notes["spelling"].mean()) - 2)
         if notes is None and key.pitch_class == main.pitch_class and key.mode == main.mode:
             key = main
+        key = known_key or key
         for run in group:
             run.key, run.chord = key, spell_chord(run.chord, key)
             notes = begun(run.start, run.end) if run.chord else None

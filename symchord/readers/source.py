@@ -1,6 +1,8 @@
 """Getting the bytes of a path, a file object or bytes."""
 
+import io
 import os
+import stat
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -42,3 +44,22 @@ def read_source(source: Any, limit: int = MAX_BYTES) -> Source:
     if not data:
         raise InputError(f"{name}: the file is empty")
     return Source(data, name, path)
+
+
+def buffered(source: Any) -> Any:
+    """The source itself, or a copy in memory if it is a pipe, which cannot be looked into and then read."""
+    try:
+        if isinstance(source, str | os.PathLike):
+            mode = os.stat(source).st_mode
+            once_only = stat.S_ISFIFO(mode) or stat.S_ISCHR(mode)
+        else:
+            seekable = getattr(source, "seekable", bool)
+            once_only = hasattr(source, "read") and (isinstance(source, io.StringIO) or not seekable())
+    except (OSError, ValueError):
+        return source
+    if not once_only:
+        return source
+    data, name, _ = read_source(source)
+    copy = io.BytesIO(data)
+    copy.name = name
+    return copy

@@ -1,0 +1,112 @@
+"""From the network's outputs to segments, each with a short list of chords and keys."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from symchord.symbolic.learned import architecture as shape
+from symchord.symbolic.learned.features import Singles, Texture
+from symchord.symbolic.learned.network import Network
+from symchord.symbolic.learned.voices import Ints
+from symchord.symbolic.rules import chord_table
+from symchord.theory.naming import QUALITIES
+
+SILENCE = 12 * 16  # The class of "no chord"; the others are 16 * root + quality.
+_CHUNK = 4096
+_BEST_CLASSES, _BEST_CHORDS, _BEST_KEYS = 5, 6, 3
+_LEAST_CHANGE_ODDS = -3.5
+_MODE_OF_CLASS = np.array(
+    [12 * ("b3" in degrees) + root for root in range(12) for degrees in QUALITIES.values()]
+)
+
+
+class Candidates(NamedTuple):
+    """One row for each segment. Roots and tonics count from the texture's centre; `log_` is a probability."""
+
+    first_slice: Ints
+    weight: Singles
+    classes: Ints
+    basses: Ints
+    log_class: Singles
+    log_root: Singles
+    log_bass: Singles
+    log_keys: Singles  # Of all 24.
+    chord_change: Singles  # Log odds, at the segment's start.
+    key_change: Singles
+
+
+def listen(texture: Texture, network: Network) -> Candidates:
+    """Run the network over a piece, a chunk at a time with enough overlap to make no difference."""
+    chunks = []
+    for first in range(0, texture.count, _CHUNK):
+        stop = min(first + _CHUNK, texture.count)
+        low, high = max(first - shape.REACH, 0), min(stop + shape.REACH, texture.count)
+        features = texture.features(low, high)
+        own = slice(first - low, stop - low)
+        chunks.append(
+            _candidates(network(features)[own], features[own, :12], texture.lengths[first:stop], first)
+        )
+    return Candidates(*map(np.concatenate, zip(*chunks, strict=True)))
+
+
+def likely_keys(found: Candidates) -> Ints:
+    """Each segment's best keys, always with the piece's likeliest, so that a path can stay at home."""
+    scores = found.log_keys.copy()
+    scores[:, (found.weight @ np.exp(scores)).argmax()] = 1
+    return np.argsort(-scores, axis=1, kind="stable")[:, : _BEST_KEYS + 1]
+
+
+def _log_softmax(scores: Singles) -> Singles:
+    scores = scores - scores.max(axis=-1, keepdims=True)
+    return scores - np.log(np.exp(scores).sum(axis=-1, keepdims=True))
+
+
+def _candidates(logits: Singles, sounding: Singles, lengths: np.ndarray, offset: int) -> Candidates:
+    """Slices join into a segment while the network sees no reason to change."""
+    changes = np.ascontiguousarray(logits[:, :, shape.CHORD_CHANGE :].transpose(1, 2, 0))
+    odds = np.log(np.exp(np.clip(changes, -60, 60)).sum(axis=0)) - shape.CHANGE_OFFSET
+    favourite = logits[:, :, shape.QUALITY].reshape(len(logits), -1).argmax(axis=1)
+    firsts = np.flatnonzero((odds.max(axis=0) > _LEAST_CHANGE_ODDS) | (np.diff(favourite, prepend=-1) != 0))
+    weights = np.sqrt(np.minimum(lengths, 2) * 4).astype(np.float32)
+    weight = np.add.reduceat(weights, firsts)
+
+    def mean(values: Singles) -> Singles:
+        totals = np.cumsum(values.reshape(len(values), -1) * weights[:, None], axis=0, dtype=float)
+        sums = np.diff(totals[np.append(firsts[1:], len(values)) - 1], axis=0, prepend=0)
+        return (sums / weight[:, None]).astype(np.float32).reshape(-1, *values.shape[1:])
+
+    pooled, rows = mean(logits), np.arange(len(firsts))[:, None]
+    silence = pooled[:, :, shape.NO_CHORD].mean(axis=1, keepdims=True)
+    log_class = _log_softmax(
+        np.concatenate([pooled[:, :, shape.QUALITY].reshape(len(firsts), -1), silence], axis=1)
+    )
+    log_root = np.log(np.add.reduceat(np.exp(log_class), np.arange(0, SILENCE + 1, 16), axis=1) + 1e-30)
+    log_bass = np.zeros((len(firsts), 13, 12), dtype=np.float32)
+    log_bass[:, :12], log_bass[:, 12, 1:] = _log_softmax(pooled[:, :, shape.BASS]), -1e4
+
+    best = np.argpartition(-log_class, _BEST_CLASSES, axis=1)[:, :_BEST_CLASSES]
+    with_bass = (log_class[rows, best][:, :, None] + log_bass[rows, best // 16]).reshape(len(firsts), -1)
+    picks, basses = np.divmod(np.argpartition(-with_bass, _BEST_CHORDS, axis=1)[:, :_BEST_CHORDS], 12)
+    classes = best[rows, picks]
+    by_rule = _best_by_rule(log_class, classes, mean(sounding))
+    classes = np.concatenate([classes, by_rule], axis=1)
+    basses = np.concatenate([basses, log_bass[rows, by_rule // 16].argmax(axis=2)], axis=1)
+    return Candidates(
+        firsts + offset,
+        weight,
+        classes,
+        basses,
+        log_class[rows, classes],
+        log_root[rows, classes // 16],
+        log_bass[rows, classes // 16, basses],
+        _log_softmax(pooled[:, :, shape.KEY].transpose(0, 2, 1).reshape(-1, 24)),
+        *odds[:, firsts],
+    )
+
+
+def _best_by_rule(log_class: Singles, taken: Ints, sounding: Singles) -> Ints:
+    """The likeliest chord not yet listed among those that Rocher's rules allow, if they allow any."""
+    masks = (sounding > 0.4) @ (1 << np.arange(12))
+    scores = log_class[:, :SILENCE] + np.float32(1000) * chord_table()[masks][:, _MODE_OF_CLASS]
+    scores[np.arange(len(scores))[:, None], np.minimum(taken, SILENCE - 1)] = -np.inf
+    return scores.argmax(axis=1)[:, None]

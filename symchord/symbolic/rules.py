@@ -1,0 +1,95 @@
+"""The rules of Rocher et al. (2009, section 3.2) for the chords and keys that a segment allows.
+
+A chord here is a root and a mode, numbered like a key: 0 to 11 major, 12 to 23 minor.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symchord.errors import OptionError
+from symchord.theory.chord import Chord, simplify
+from symchord.theory.key import MAJOR_SCALE, NATURAL_MINOR_SCALE, Key, key_index
+from symchord.theory.lerdahl import triad_index
+from symchord.theory.pitch import from_mask, rotate, to_mask
+
+ChordRule = Callable[[frozenset[int]], Iterable[Chord | str]]
+KeyRule = Callable[[frozenset[int]], Iterable[Key | str]]
+Table = NDArray[np.bool_]
+CHORD_SETS = ("triads", "7ths", "9ths", "11ths", "13ths")
+MINOR_SCALES = {
+    "descending": (NATURAL_MINOR_SCALE,),
+    "raised": (NATURAL_MINOR_SCALE, to_mask((0, 2, 3, 5, 7, 8, 11)), to_mask((0, 2, 3, 5, 7, 9, 11))),
+}
+
+
+class Template(NamedTuple):
+    """A segment fits if all its notes are in `allowed` and it has all of `required` (12-bit sets on C)."""
+
+    minor: bool
+    allowed: int
+    required: int = 0
+
+
+def _chord_templates(chord_set: str) -> list[Template]:
+    size = CHORD_SETS.index(chord_set)
+    templates = [Template(True, to_mask((0, 3, 6, 10)), to_mask((0, 3, 6, 10)))] if size else []
+    for third in (4, 3):
+        templates.append(Template(third == 3, to_mask((0, third, 7))))
+        for seventh in (10, 11):
+            stack = (seventh, 2, 5, 9)
+            for top in range(size):
+                required = (0, stack[top], 7) if top else (0, seventh)
+                templates.append(
+                    Template(third == 3, to_mask((0, third, 7, *stack[: top + 1])), to_mask(required))
+                )
+    return templates
+
+
+def _table(templates: Iterable[Template]) -> Table:
+    masks, table = np.arange(4096, dtype=np.int16), np.zeros((24, 4096), dtype=bool)
+    for minor, allowed, required in templates:
+        for root in range(12):
+            decisive = rotate(0xFFF & ~allowed | required, root)
+            table[12 * minor + root] |= masks & decisive == rotate(required, root)
+    return np.ascontiguousarray(table.T)
+
+
+@cache
+def chord_table(chord_set: str = "11ths") -> Table:
+    """`[segment's 12-bit set, chord]`: whether the chord is compatible."""
+    if chord_set not in CHORD_SETS:
+        raise OptionError(f"chords must be one of {', '.join(CHORD_SETS)}, not {chord_set!r}")
+    return _table(_chord_templates(chord_set))
+
+
+@cache
+def key_table(minor: str = "descending") -> Table:
+    """`[segment's 12-bit set, key]`: whether the key is compatible."""
+    if minor not in MINOR_SCALES:
+        raise OptionError(f"minor must be one of {', '.join(MINOR_SCALES)}, not {minor!r}")
+    return _table([Template(False, MAJOR_SCALE), *(Template(True, scale) for scale in MINOR_SCALES[minor])])
+
+
+def compatible_chords(
+    mask: int, chord_set: str = "11ths", rules: Sequence[ChordRule] = ()
+) -> tuple[int, ...]:
+    """The chords that the paper's rules, or any of the user's, allow."""
+    found = set(np.flatnonzero(chord_table(chord_set)[mask]).tolist())
+    for rule in rules:
+        for named in rule(frozenset(from_mask(mask))) or ():
+            chord = named if isinstance(named, Chord) else Chord.parse(named)
+            if chord:
+                found.add(triad_index(simplify(chord, "majmin")))
+    return tuple(sorted(found))
+
+
+def compatible_keys(mask: int, minor: str = "descending", rules: Sequence[KeyRule] = ()) -> tuple[int, ...]:
+    """The keys that the paper's rule, or any of the user's, allows."""
+    found = set(np.flatnonzero(key_table(minor)[mask]).tolist())
+    for rule in rules:
+        found.update(key_index(Key.parse(key)) for key in rule(frozenset(from_mask(mask))) or ())
+    return tuple(sorted(found))

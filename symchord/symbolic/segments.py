@@ -1,0 +1,34 @@
+"""The homorhythmic transformation: a new segment wherever a note starts or stops."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symchord.model.piece import Notes
+from symchord.model.timeline import Floats
+
+
+def homorhythmic_segments(notes: Notes, tolerance: float = 0.0) -> tuple[Floats, NDArray[np.int64]]:
+    """Boundaries in seconds, and each segment's pitch classes as a 12-bit set. A rest has none.
+
+    Starts and stops within `tolerance` seconds count as one, so a spread chord is one segment.
+    A note shorter than that still sounds in a segment.
+    """
+    notes = notes[notes["end"] > notes["start"]]
+    starts = notes["start"].round(6)
+    ends = np.maximum(notes["end"], starts + tolerance + 1e-5).round(6)
+    moments = np.unique(np.concatenate([starts, ends]))
+    firsts, limit = [], -1.0
+    for moment in moments.tolist():
+        if moment > limit:
+            firsts.append(moment)
+            limit = moment + tolerance + 2e-6
+    times = np.array(firsts)
+    opening, closing = (np.searchsorted(times, column, side="right") - 1 for column in (starts, ends))
+    masks = np.zeros(len(times) - 1, dtype=np.int64)
+    for pitch_class in range(12):
+        own = notes["pitch"] % 12 == pitch_class
+        steps = np.bincount(opening[own], minlength=len(times)) - np.bincount(
+            closing[own], minlength=len(times)
+        )
+        masks |= (steps.cumsum()[:-1] > 0).astype(np.int64) << pitch_class
+    return times, masks

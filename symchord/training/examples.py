@@ -1,0 +1,81 @@
+"""Labelled pieces to learn from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from symchord.errors import InputError, SymchordError
+from symchord.loading import load
+from symchord.model.piece import Notes, Piece
+from symchord.model.timeline import Floats, Timeline
+from symchord.readers.labels import read_chord_labels, read_key_labels
+from symchord.symbolic.written import find_keys
+from symchord.theory.chord import Chord
+from symchord.theory.key import key_index
+
+_MIDI_SUFFIXES = (".mid", ".midi", ".kar", ".rmi")
+
+
+@dataclass(frozen=True)
+class Example:
+    """Notes with their labels. Times are (start, end) rows in seconds, and keys are `key_index` values."""
+
+    notes: Notes
+    timeline: Timeline
+    chord_times: Floats
+    chords: tuple[Chord, ...]
+    key_times: Floats
+    keys: np.ndarray
+    keys_guessed: bool
+
+    @property
+    def piece(self) -> Piece:
+        """The music alone."""
+        return Piece(self.notes, self.timeline)
+
+    def retimed(self, warp: Callable[[Floats], Floats], timeline: Timeline) -> "Example":
+        """Notes and labels moved by one increasing function of time."""
+        notes = self.notes.copy()
+        for column in ("start", "end", "release"):
+            notes[column] = warp(notes[column])
+        times = {"chord_times": warp(self.chord_times), "key_times": warp(self.key_times)}
+        return replace(self, notes=notes, timeline=timeline, **times)
+
+    def key_at(self, times: Floats) -> np.ndarray:
+        """The key at each time, or the nearest one that is labelled."""
+        return self.keys[np.maximum(np.searchsorted(self.key_times[:, 0], times, side="right") - 1, 0)]
+
+
+def read_example(path: Path) -> Example:
+    """`NAME.mid` with `NAME.lab`. Without `NAME.key.lab`, the keys are guessed from the chord labels."""
+    piece = load(path)
+    spans = read_chord_labels(path.with_suffix(".lab"))
+    if not any(span.chord for span in spans) or not (piece.notes["end"] > piece.notes["start"]).any():
+        raise InputError(f"{path}: there are no notes or no chord labels to learn from")
+    times, chords = np.array([span[:2] for span in spans]), tuple(span.chord for span in spans)
+    key_file = path.with_suffix(".key.lab")
+    key_spans = read_key_labels(key_file) if key_file.is_file() else ()
+    if key_spans:
+        key_times, keys = np.array([(span.start, span.end) for span in key_spans]), [s.key for s in key_spans]
+    else:
+        key_times, keys = times, list(find_keys(chords, np.diff(times).ravel().tolist()))
+    indices = np.array([key_index(key) for key in keys])
+    return Example(piece.notes, piece.timeline, times, chords, key_times, indices, not key_spans)
+
+
+def read_folder(folder: Path, report: Callable[[str], None]) -> list[Example]:
+    """Every labelled MIDI file in and below a folder. Those that cannot be used are reported."""
+    if not folder.is_dir():
+        raise InputError(f"{folder}: not a folder")
+    examples = []
+    for path in sorted(folder.rglob("*")):
+        if path.suffix.lower() in _MIDI_SUFFIXES:
+            try:
+                examples.append(read_example(path))
+            except SymchordError as error:
+                report(f"passed over {error}")
+    if not examples:
+        raise InputError(f"{folder}: no MIDI file here has a usable NAME.lab beside it")
+    return examples

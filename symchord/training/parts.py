@@ -1,0 +1,200 @@
+"""Inventing parts over labelled chords: bass, pads, broken chords, riffs and melodies."""
+
+import random
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from symchord.model.piece import Notes, make_notes
+from symchord.theory.key import KEYS, scale_mask
+from symchord.theory.pitch import degree_fifths, degree_number, from_mask, pitch_class
+from symchord.training.examples import Example
+
+Stroke = tuple[float, float, int]  # Start and end in quarters, and pitch.
+
+
+class Harmony(NamedTuple):
+    """A labelled chord, in quarters and pitch classes."""
+
+    start: float
+    end: float
+    bass: int
+    tones: tuple[int, ...]
+    scale: tuple[int, ...]
+
+
+Part = Callable[[list[Harmony], random.Random], Iterator[Stroke]]
+_FIGURES = (
+    (0, 2, 1, 2),
+    (0, 1, 2, 1),
+    (0, 1, 2, 3),
+    (0, 2, 3, 4, 3, 2),
+    (0, 1, 2),
+    (0, 2, 3, 2),
+    (0, 3, 2, 1),
+)
+_RHYTHMS = (
+    (1,),
+    (0.5,),
+    (2,),
+    (1.5, 1.5, 1),
+    (1.5, 0.5, 2),
+    (0.75, 0.75, 0.5),
+    (0.5, 0.25, 0.25),
+    (1.5, 2.5),
+)
+
+
+def harmonies(example: Example) -> list[Harmony]:
+    """The chords of an example, each with its key's scale bent to fit it."""
+    found = []
+    quarters = example.timeline.to_quarters(example.chord_times).round(2).tolist()
+    keys = example.key_at(example.chord_times.mean(axis=1))
+    for (start, end), chord, key in zip(quarters, example.chords, keys, strict=True):
+        if not chord or end <= start:
+            continue
+        root = chord.root_pitch_class or 0
+        tones = tuple(
+            (root + pitch_class(degree_fifths(d))) % 12 for d in chord.degrees if degree_number(d) < 9
+        )
+        scale = set(from_mask(scale_mask(KEYS[key])))
+        for tone in set(tones) - scale:
+            raised = (tone - root) % 12 in (4, 7, 11) or "b5" in chord.degrees and tone == root
+            scale -= {(tone + (-1 if raised else 1)) % 12}
+        if tones:
+            found.append(Harmony(start, end, chord.bass_pitch_class or 0, tones, tuple(scale | set(tones))))
+    return found
+
+
+def play(part: Part, example: Example, chords: list[Harmony], rng: random.Random, channel: int) -> Notes:
+    """The notes of one invented part."""
+    start, end, pitch = np.array(list(part(chords, rng))).reshape(-1, 3).T
+    start, end = example.timeline.to_seconds(np.maximum([start, end], 0))
+    return make_notes(start, end, pitch, channel=channel)
+
+
+def anticipated(chords: list[Harmony], rng: random.Random) -> list[Harmony]:
+    """Some chords arrive a quaver early, as a band pushes them."""
+    pushed, chance = list(chords), rng.choice([0.1, 0.3, 0.6])
+    for index, (before, chord) in enumerate(zip(chords, chords[1:], strict=False)):
+        if before.end - before.start >= 2 and rng.random() < chance:
+            pushed[index] = pushed[index]._replace(end=before.end - 0.5)
+            pushed[index + 1] = chord._replace(start=chord.start - 0.5)
+    return pushed
+
+
+def _above(floor: int, classes: tuple[int, ...], octaves: int = 1) -> list[int]:
+    return [pitch for pitch in range(floor, floor + 12 * octaves) if pitch % 12 in classes]
+
+
+def _pulse(chord: Harmony, rhythm: tuple[float, ...]) -> Iterator[tuple[int, float, float]]:
+    count, now = 0, chord.start
+    while now < chord.end - 0.1:
+        after = min(now + rhythm[count % len(rhythm)], chord.end)
+        yield count, now, after
+        count, now = count + 1, after
+
+
+def bass_line(chords: list[Harmony], rng: random.Random) -> Iterator[Stroke]:
+    """The bass note, with octaves, other chord tones and steps into the next chord."""
+    rhythm, floor = rng.choice((*_RHYTHMS, (4,), (0.5,))), rng.randint(28, 40)
+    busy, length = rng.choice([0, 0.15, 0.4]), rng.uniform(0.6, 1)
+    for chord, following in zip(chords, chords[1:] + chords[:1], strict=True):
+        home = _above(floor, (chord.bass,))[0]
+        for count, start, end in _pulse(chord, rhythm):
+            pitch = home
+            if count and rng.random() < busy:
+                goal = _above(floor, (following.bass,))[0]
+                steps = [p for p in range(goal - 2, goal + 3) if p % 12 in chord.scale or p == goal - 1]
+                pitch = rng.choice(
+                    steps if end > chord.end - 0.6 else [*_above(home + 5, chord.tones), home + 12]
+                )
+            yield start, start + (end - start) * length, pitch
+
+
+def block_chords(chords: list[Harmony], rng: random.Random) -> Iterator[Stroke]:
+    """A pad or repeated chords, sometimes thin and sometimes with a ninth."""
+    rhythm, floor = rng.choice((*_RHYTHMS, *[(8,)] * 6)), rng.randint(48, 68)
+    length = 1 if rhythm == (8,) else rng.uniform(0.3, 1)
+    thin, colour, offbeat = rng.choice([0, 0, 0.3]), rng.choice([0, 0, 0.25]), rng.random() < 0.15
+    for chord in chords:
+        ninth = (chord.tones[0] + 2) % 12
+        tones = chord.tones + ((ninth,) if ninth in chord.scale and rng.random() < colour else ())
+        voicing = [pitch for pitch in _above(floor, tones) if rng.random() >= thin]
+        for count, start, end in _pulse(chord, rhythm):
+            if not (offbeat and count == 0 and end < chord.end):
+                yield from ((start, start + (end - start) * length, pitch) for pitch in voicing)
+
+
+def power_chords(chords: list[Harmony], rng: random.Random) -> Iterator[Stroke]:
+    """Root and fifth, as a distorted guitar plays them."""
+    rhythm = rng.choice((*_RHYTHMS, (8,)))
+    for chord in chords:
+        root = _above(40, chord.tones[:1])[0]
+        for _, start, end in _pulse(chord, rhythm):
+            yield from ((start, end, root + up) for up in (0, 7, 12) if (root + up) % 12 in chord.tones)
+
+
+def broken_chords(chords: list[Harmony], rng: random.Random) -> Iterator[Stroke]:
+    """An Alberti bass or another figure that starts from the bass note; the texture changes now and then."""
+    floor = rng.randint(40, 55)
+    for number, chord in enumerate(chords):
+        if number == 0 or rng.random() < 0.1:
+            figure, step = rng.choice(_FIGURES), rng.choice([0.25, 0.25, 0.5, 0.5, 1 / 3])
+        pitches = _above(_above(floor, (chord.bass,))[0], (chord.bass, *chord.tones), 5)
+        if len(chord.tones) > 3 and max(figure) < 3:
+            del pitches[rng.choice([1, 2]) if chord.bass == chord.tones[0] else rng.choice([1, 2, 3])]
+        for count, start, end in _pulse(chord, (step,)):
+            yield start, end, pitches[figure[count % len(figure)]]
+
+
+def arpeggio(chords: list[Harmony], rng: random.Random) -> Iterator[Stroke]:
+    """Broken chords high up."""
+    lift = rng.choice([12, 24])
+    return ((start, end, pitch + lift) for start, end, pitch in broken_chords(chords, rng) if pitch < 100)
+
+
+def riff(chords: list[Harmony], rng: random.Random) -> Iterator[Stroke]:
+    """A few notes that go on whatever the chord is."""
+    scale = _above(rng.randint(60, 76), rng.choice(chords).scale)
+    loop, rhythm = rng.choices(scale, k=rng.choice([1, 2, 3, 4])), rng.choice((*_RHYTHMS, (8,)))
+    for chord in chords:
+        for count, start, end in _pulse(chord, rhythm):
+            if loop[count % len(loop)] % 12 in chord.scale:
+                yield start, end, loop[count % len(loop)]
+
+
+def melody(chords: list[Harmony], rng: random.Random) -> Iterator[Stroke]:
+    """Chord tones joined by runs, neighbour notes and appoggiaturas, at times doubled below."""
+    centre = pitch = rng.randint(68, 79)
+    direction, leaning = 1, rng.uniform(0.05, 0.3)
+    for number, chord in enumerate(chords):
+        if number == 0 or rng.random() < 0.25:
+            rhythm, stepwise = rng.choice((*_RHYTHMS, (0.25,), (0.25,), (0.5,))), rng.uniform(0.4, 0.95)
+            doubled = rng.random() < 0.15
+        if rng.random() < 0.08:
+            continue
+        scale, tones = _above(centre - 18, chord.scale, 3), _above(centre - 18, chord.tones, 3)
+        goal = None
+        for count, start, end in _pulse(chord, rhythm):
+            if abs(pitch - centre) > 9 or rng.random() < 0.2:
+                direction = (-1 if pitch > centre else 1) if abs(pitch - centre) > 9 else -direction
+            if goal is not None:
+                pitch, goal = goal, None
+            elif count and (pitch not in tones or (end - start <= 1 and rng.random() < stepwise)):
+                pitch = _next_to(scale, pitch, direction)
+            else:
+                pitch = _next_to(tones, pitch - direction * (count == 0), direction)
+                if end < chord.end - 0.1 and rng.random() < leaning:
+                    goal, pitch = pitch, pitch - 1 if rng.random() < 0.35 else _next_to(scale, pitch, 1)
+            yield start, end, pitch
+            if doubled:
+                target = pitch if goal is None else goal
+                third = _next_to(scale, _next_to(scale, pitch, -1), -1)
+                yield start, end, _next_to(tones, pitch - 2, -1) if pitch == target in tones else third
+
+
+def _next_to(pitches: list[int], pitch: int, direction: int) -> int:
+    beyond = [other for other in pitches[::direction] if (other - pitch) * direction > 0]
+    return beyond[0] if beyond else pitches[::direction][-1]
