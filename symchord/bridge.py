@@ -88,9 +88,17 @@ def playable(piece: Piece) -> Piece:
     """The piece itself, or a backing track if it is a chord chart."""
     if piece._chart is None:
         return piece
-    from symchord.synthesis.arrange import arrange
+    from symchord.arranging import _default_style
+    from symchord.readers.midi.reader import read_midi
+    from symchord.synthesis.arrange import arrange_parts
+    from symchord.synthesis.band import midi_bytes
+    from symchord.synthesis.render import check_renderable
 
-    return replace(arrange(piece), path=piece.path)
+    check_renderable(piece)
+    chart = piece._chart
+    parts = arrange_parts(chart, _default_style(chart))
+    band = read_midi(midi_bytes(parts, piece.timeline, chart.bar_lines[-1], "", None), "the backing track")
+    return replace(band, timeline=piece.timeline, title=piece.title, warnings=piece.warnings, path=piece.path)
 
 
 def _piece_material(piece: Piece, true_beats: bool, from_notes: bool, sound: dict[str, Any]) -> "Material":

@@ -17,7 +17,8 @@ _PERIODS = np.arange(round(0.27 * FRAME_RATE), round(1.2 * FRAME_RATE))  # 50 to
 _USUAL_PERIOD, _OCTAVE_SPREAD = 0.52 * FRAME_RATE, 0.7
 _TEMPO_WINDOW, _TEMPO_HOP = 1024, 128
 _TEMPO_STIFFNESS, _TEMPO_JUMP = 12.0, 3.0
-_TIGHTNESS = 300.0
+_TIGHTNESS = 600.0
+_BASS_HERTZ, _BASS_EMPHASIS = 250.0, 2.0  # Low notes tell the beat from the off-beat.
 _PLAIN_STEP = 0.5
 
 
@@ -63,13 +64,14 @@ def track_beats(samples: Samples) -> Floats:
 def onset_strength(samples: Samples) -> Floats:
     """The rise of the compressed spectrum at each frame, above its local mean."""
     edges = np.unique(np.round(frequency(np.arange(28, 112, 1.5)) * _WINDOW / RATE).astype(int))
-    level = float(np.sqrt(np.dot(samples, samples) / max(len(samples), 1))) * _WINDOW / 200 + 1e-30
+    level = float(np.sqrt(np.dot(samples, samples) / max(len(samples), 1))) * _WINDOW / 80 + 1e-30
+    weights = 1 + _BASS_EMPHASIS / (1 + (edges * RATE / _WINDOW / _BASS_HERTZ) ** 2)
     rises, before = [], np.zeros((2, len(edges)), np.float32)
     for block in amplitude_blocks(samples, np.hanning(_WINDOW), HOP):
         bands = np.concatenate([before, np.log1p(np.add.reduceat(block, edges, axis=1) / level)])
-        rises.append(np.maximum(bands[2:] - bands[:-2], 0).sum(axis=1))
+        rises.append(np.maximum(bands[2:] - bands[:-2], 0) @ weights)
         before = bands[-2:]
-    flux = np.concatenate(rises).astype(float)
+    flux = np.append(np.concatenate(rises)[1:], 0.0)  # A rise over two frames belongs to the one between.
     strength = np.maximum(flux - _smooth(flux, 33), 0)
     return strength / (strength.std() + 1e-12)
 

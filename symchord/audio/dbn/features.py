@@ -35,10 +35,10 @@ def audio_features(salience: Frames, boundaries: Floats, parameters: Parameters)
     )
     treble, bass = (pool(chroma, PERIOD, boundaries, median=parameters.beat_median) for chroma in chromas)
     power = pool(smooth.sum(axis=1), PERIOD, boundaries, median=True)
-    floor = -1.0
+    quiet = -1.0
     if parameters.silence is not None and power.any():
-        floor = float(np.quantile(power[power > 0], 0.75)) * 10 ** (-parameters.silence / 10)
-    return _features(treble, bass, power <= floor)
+        quiet = float(np.quantile(power[power > 0], 0.75)) * 10 ** (-parameters.silence / 10)
+    return _features(treble - parameters.floor * treble.min(axis=1, keepdims=True), bass, power <= quiet)
 
 
 def note_features(notes: Notes, boundaries: Floats, parameters: Parameters) -> Features:

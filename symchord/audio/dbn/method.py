@@ -1,6 +1,5 @@
 """Method `dbn`: chords, keys, bar lines and bass notes from sound, found together."""
 
-from collections.abc import Collection
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._choices import check_choice
 from symchord.audio.beats import Grid, beat_grid
 from symchord.audio.dbn.decoder import Path, decode
 from symchord.audio.dbn.features import Features, audio_features, note_features
@@ -24,7 +24,6 @@ from symchord.audio.dbn.parameters import PRESETS, Parameters
 from symchord.audio.dbn.salience import semitone_salience, tone_salience
 from symchord.audio.material import Material
 from symchord.audio.spectrum import frequency
-from symchord.errors import OptionError
 from symchord.model.analysis import Analysis
 from symchord.model.assemble import assemble
 from symchord.model.timeline import Floats, timeline_from_beats
@@ -60,21 +59,16 @@ def analyze_material(
 
 def choose_parameters(preset: str, variant: str, chords: str | None, beats_per_bar: int | None) -> Parameters:
     """Check the settings, and give the preset with them applied."""
-    _check("preset", preset, PRESETS)
-    _check("variant", variant, VARIANTS)
+    check_choice("preset", preset, PRESETS)
+    check_choice("variant", variant, VARIANTS)
     parameters = PRESETS[preset]
     if chords is not None:
-        _check("chords", chords, CHORD_TYPES)
+        check_choice("chords", chords, CHORD_TYPES)
         parameters = replace(parameters, chords=chords)
     if beats_per_bar is not None:
-        _check("beats_per_bar", beats_per_bar, (3, 4))
+        check_choice("beats_per_bar", beats_per_bar, (3, 4))
         parameters = replace(parameters, metres=(int(beats_per_bar),))
     return parameters
-
-
-def _check(name: str, value: object, choices: Collection[object]) -> None:
-    if value not in tuple(choices):
-        raise OptionError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}")
 
 
 def best_path(features: Features, parameters: Parameters, variant: str, key: Key | None) -> tuple[Path, int]:

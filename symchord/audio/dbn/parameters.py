@@ -1,11 +1,10 @@
 """The numbers of the method: the paper's, and ours."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
-Ramp = tuple[
-    float, float, float, float
-]  # MIDI pitches where a weight leaves 0, reaches 1, leaves 1, reaches 0.
+# The MIDI pitches at which a weight leaves 0, reaches 1, leaves 1 and reaches 0.
+Ramp = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +19,7 @@ class Parameters:
     compression: float = 1.0  # The power to which salience is raised.
     median_frames: int = 9
     beat_median: bool = True
+    floor: float = 0.0  # The share of the weakest treble bin that is taken from every bin.
     silence: float | None = None  # Decibels under the piece's usual level at which no chord sounds.
 
     chord_tone: float = 1.0  # Means of the treble chroma.
@@ -40,5 +40,27 @@ class Parameters:
 
 
 PAPER = Parameters()
-TUNED = replace(PAPER, chords="wide", metres=(4, 3), compression=0.5, silence=40.0)
+TUNED = Parameters(
+    chords="wide",
+    metres=(4, 3),
+    treble=(40, 52, 66, 85),
+    compression=0.3,
+    median_frames=3,
+    beat_median=False,
+    floor=0.7,
+    silence=35.0,
+    chord_tone=0.8,
+    other_tone=0.1,
+    treble_variance=0.1,
+    bass_variance=0.2,
+    irregularity=0.005,
+    changes={4: (0.8, 0.03, 0.3, 0.03), 3: (0.8, 0.05, 0.1)},
+    key_change=0.0005,
+    key_smoothing=1.5,
+    triple_cost=0.1,
+    rarity={
+        **{"7": 0.15, "maj7": 0.2, "m7": 0.2, "m7b5": 0.4, "dim": 0.4, "aug": 0.5, "6": 0.7, "sus4": 0.9},
+        **{"maj/3": 0.25, "maj/5": 0.5, "min/b3": 0.5, "min/5": 0.7, "N": 1.0},
+    },
+)
 PRESETS = {"tuned": TUNED, "paper": PAPER}

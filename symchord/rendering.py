@@ -1,0 +1,160 @@
+"""`render`: a piece as a sound file, with its labels beside it."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from symchord._files import PathLike, refuse_to_overwrite, write_atomically
+from symchord.api import analyze
+from symchord.bridge import is_audio, playable
+from symchord.errors import InputError, OutputError
+from symchord.loading import load
+from symchord.model.piece import Piece
+from symchord.model.recording import Recording
+from symchord.readers.labels import read_chord_labels, read_key_labels
+from symchord.readers.source import read_source
+from symchord.synthesis.render import check_renderable, sound_format, synthesise, write_sound
+from symchord.writers.lab import label_lines, write_key_lab, write_lab
+
+CHORDS, KEYS, BEATS = ".lab", ".key.lab", ".beats"
+_NOTE_SUFFIXES = (
+    ".mid",
+    ".midi",
+    ".kar",
+    ".rmi",
+    ".mxl",
+    ".musicxml",
+    ".xml",
+    ".krn",
+    ".abc",
+    ".mgu",
+    ".sgu",
+)
+
+
+class Labels(NamedTuple):
+    """The label files to write, a phrase on where the chords came from, and warnings."""
+
+    files: dict[Path, str | bytes]
+    origin: str
+    warnings: tuple[str, ...]
+
+
+def render(
+    source: Any,
+    path: PathLike | None = None,
+    *,
+    soundfont: PathLike | None = None,
+    detune: float = 0.0,
+    noise: float | None = None,
+    rate: int = 44100,
+    stereo: bool = True,
+    labels: bool = True,
+) -> Recording:
+    """Play music with General MIDI instruments. Needs the `audio` extra.
+
+    Parameters
+    ----------
+    source
+        A `Piece`, or anything that `load` reads. A chord chart is arranged first.
+    path
+        A .wav, .flac, .ogg or .mp3 file to write, if any.
+    soundfont
+        An SF2 file, in place of TimGM6mb.
+    detune
+        Cents by which to raise the pitch; the timing stays.
+    noise
+        Add white noise this many decibels below the music.
+    rate, stereo
+        The sample rate, and whether there are two channels or one.
+    labels
+        Whether to write NAME.lab, NAME.key.lab and NAME.beats beside `path`. Chords and keys come from
+        the label files beside the source, or else its written chords, or else `analyze`.
+    """
+    sound = {"soundfont": soundfont, "detune": detune, "noise": noise, "rate": rate, "stereo": stereo}
+    return render_piece(load_notes(source), path, labels, sound)[0]
+
+
+def load_notes(source: Any, **options: Any) -> Piece:
+    """Load what is to be rendered."""
+    if is_audio(source):
+        name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the source"
+        raise InputError(f"{name}: this is sound already; only notes and charts are rendered")
+    return load(source, **options)
+
+
+def render_piece(
+    piece: Piece, path: PathLike | None, labels: bool, sound: dict[str, Any]
+) -> tuple[Recording, Labels | None]:
+    """Everything that can be refused is refused before the sound is made or a file is touched."""
+    played = playable(piece)
+    if not len(played.notes) and not len(played.drums):
+        raise InputError(f"{piece.path or 'the piece'}: there are no notes to render")
+    check_renderable(played)
+    found = None
+    if path is not None:
+        sound_format(path)
+        found = _gather_labels(piece, played, Path(path)) if labels else None
+        for target in [path, *(found.files if found else ())]:
+            refuse_to_overwrite(target, [piece.path, sound.get("soundfont")])
+    recording = synthesise(played, **sound)
+    if path is not None:
+        write_sound(path, recording)
+    if found:
+        for target, content in found.files.items():
+            write_atomically(target, content)
+        recording = replace(recording, warnings=recording.warnings + found.warnings)
+    return recording, found
+
+
+def _gather_labels(piece: Piece, played: Piece, path: Path) -> Labels:
+    beside = {suffix: piece.path.with_suffix(suffix) for suffix in (CHORDS, KEYS, BEATS) if piece.path}
+    own = {suffix: file for suffix, file in beside.items() if file.is_file()}
+    contents: dict[str, str | bytes] = {}
+    warnings = []
+    if CHORDS in own:
+        origin = f"the chords of {own[CHORDS].name}"
+        contents[CHORDS] = label_lines(
+            (s.start, s.end, s.chord.harte) for s in read_chord_labels(own[CHORDS])
+        )
+    else:
+        analysis = analyze(piece, written=True) if piece.written else analyze(piece)
+        contents |= {CHORDS: write_lab(analysis), KEYS: write_key_lab(analysis)}
+        origin = "the written chords" if piece.written else f"chords found by method {analysis.method}"
+        if not piece.written:
+            warnings.append(
+                "the source has no chord labels, so those written are an analysis, not ground truth"
+            )
+    if KEYS in own:
+        contents[KEYS] = label_lines((s.start, s.end, s.key.label) for s in read_key_labels(own[KEYS]))
+    if BEATS in own:
+        contents[BEATS] = read_source(own[BEATS]).data
+    elif played.timeline.metrical:
+        beats = zip(*played.timeline.beats(played.duration), strict=True)
+        contents[BEATS] = "".join(f"{time:.6f}\t{place}\n" for time, place in beats)
+    else:
+        warnings.append("the source has no beats of its own, so none are written")
+
+    files = {}
+    for suffix in (CHORDS, KEYS, BEATS):
+        target = path.with_suffix(suffix)
+        if target.exists():
+            if suffix in own and target.samefile(own[suffix]):
+                continue
+            refuse_to_overwrite(target, own.values())
+            _refuse_labels_of_another(target, path, piece)
+        if suffix in contents:
+            files[target] = contents[suffix]
+        elif target.exists():
+            warnings.append(f"{target} was there before, and is not from this rendering")
+    return Labels(files, origin, tuple(warnings))
+
+
+def _refuse_labels_of_another(target: Path, path: Path, piece: Piece) -> None:
+    for suffix in _NOTE_SUFFIXES:
+        for other in (path.with_suffix(suffix), path.with_suffix(suffix.upper())):
+            if other.is_file() and not (piece.path and piece.path.exists() and other.samefile(piece.path)):
+                raise OutputError(
+                    f"{target}: these are the labels of {other.name}, so they are not overwritten"
+                )
