@@ -10,9 +10,7 @@ from symchord.theory.chord import NO_CHORD, Chord, make_chord
 
 CHORDS = tuple(make_chord(root, quality) for quality in ("maj", "min", "7") for root in range(12))
 _TREBLE = np.array([[note in chord.pitch_classes for note in range(12)] for chord in CHORDS], dtype=float)
-_TEMPLATES = np.vstack(
-    [np.hstack([np.tile(np.eye(12), (3, 1)), _TREBLE]), np.zeros(24)]
-)  # "No chord" is last.
+_TEMPLATES = np.hstack([np.tile(np.eye(12), (3, 1)), _TREBLE])
 
 
 class Candidates(NamedTuple):
@@ -26,15 +24,16 @@ class Candidates(NamedTuple):
 def candidate_lists(bass: Floats, treble: Floats, cutoff: float) -> list[Candidates]:
     """Each beat's chords whose fit, the nearest template's distance divided by their own, reaches `cutoff`.
 
-    "No chord" is outside the grammar, so it stands alone where it is nearest and is left out elsewhere.
+    The all-zero template of "no chord" matches only a beat of zeros. Chroma is scaled to a peak of 1, so
+    being near zero would mean that few notes sound, not that the music is quiet.
     """
     heard = np.hstack([bass, treble])
     squares = (heard**2).sum(axis=1, keepdims=True) - 2 * heard @ _TEMPLATES.T + (_TEMPLATES**2).sum(axis=1)
     distances = np.sqrt(np.maximum(squares, 1e-12))
     lists = []
     for beat, row in enumerate(np.round(distances.min(axis=1, keepdims=True) / distances, 9).tolist()):
-        fits = {chord: fit for chord, fit in zip(CHORDS, row, strict=False) if fit >= cutoff}
-        lists.append(Candidates(beat, beat + 1, _best_first(fits) if 1 in row[:-1] else {NO_CHORD: 1.0}))
+        fits = {chord: fit for chord, fit in zip(CHORDS, row, strict=True) if fit >= cutoff}
+        lists.append(Candidates(beat, beat + 1, _best_first(fits) if heard[beat].any() else {NO_CHORD: 1.0}))
     return lists
 
 

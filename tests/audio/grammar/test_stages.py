@@ -58,6 +58,12 @@ def test_silence_is_no_chord_but_a_lone_note_is_not():
     assert [str(chord) for chord in lone.fits] == ["C", "Cm"]
 
 
+def test_a_sparse_beat_with_a_foreign_bass_is_still_a_chord():
+    (candidates,) = candidate_lists(np.eye(12)[[8]], np.eye(12)[[10]], 0.9)
+    assert candidates.fits
+    assert NO_CHORD not in candidates.fits
+
+
 def test_merging_intersects_sums_and_sorts():
     merged = merge_lists(lists_of("A:min C F", "C E:min A:min", "C A:min", "G"), [True, False, True, False])
     assert named(merged) == [(0, 3, "C Am"), (3, 4, "G")]
