@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
 
+from symchord._choices import check_choice
 from symchord.errors import InputError, OptionError
 from symchord.loading import Tracks, load
 from symchord.model.analysis import Analysis
@@ -63,9 +64,9 @@ def analyze(
     **settings
         The chosen method's own settings, such as `model` for `learned`. An unknown one is an error.
     """
-    _check_choice("method", "learned" if method is None else method, METHODS)
-    _check_choice("vocabulary", "extended" if vocabulary is None else vocabulary, VOCABULARIES)
-    _check_choice("resolution", resolution, RESOLUTIONS)
+    check_choice("method", "learned" if method is None else method, METHODS)
+    check_choice("vocabulary", "extended" if vocabulary is None else vocabulary, VOCABULARIES)
+    check_choice("resolution", resolution, RESOLUTIONS)
     if written and (method or settings):
         raise OptionError("the written chords need no method or settings; ask for one or the other")
     known_key = None if key is None else Key.parse(key)
@@ -101,7 +102,8 @@ def analyze(
         source = stored.piece
     piece = load(source, pedal=pedal, encoding=encoding, **reading)
 
-    if written or (piece._chart is not None and not method and not settings):
+    only_chords = piece._chart is not None or (piece._score is not None and piece.written and not len(piece.notes))
+    if written or (only_chords and not method and not settings):
         return finish(_as_written(piece, known_key, _name(source)))
     if method in AUDIO_METHODS:
         return finish(_by_ear(piece, method, known_key, settings))
@@ -125,11 +127,6 @@ def check_settings(method: str, run: Callable[..., Any], settings: Collection[st
     known = {p.name for p in parameters if p.kind is p.KEYWORD_ONLY} - {"key", "vocabulary", "resolution"}
     for name in sorted(set(settings) - known):
         raise OptionError(f"method {method} has no setting {name!r}; it has {', '.join(sorted(known))}")
-
-
-def _check_choice(name: str, value: str, choices: Collection[str]) -> None:
-    if value not in choices:
-        raise OptionError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
 
 def _name(source: Any) -> str:

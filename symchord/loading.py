@@ -73,7 +73,7 @@ def _read(source: Any, options: dict[str, Any]) -> Piece:
         return read_bytes(mido_bytes(source, "<MidiFile>"), "<MidiFile>", **options)
     if _is_from(source, "pretty_midi") and hasattr(source, "instruments"):
         return read_pretty_midi(source, "<PrettyMIDI>", pedal=options["pedal"])
-    if _is_from(source, "music21") and getattr(source, "isStream", False):
+    if _is_from(source, "music21"):
         from symchord.readers.score import read_stream
 
         return read_stream(source)

@@ -16,7 +16,10 @@ _GS_RHYTHM_PART = re.compile(rb"\x41.\x42\x12\x40([\x10-\x1f])\x15(.)", re.DOTAL
 _GS_RESET = re.compile(rb"\x41.\x42\x12(?:\x40\x00\x7f|\x00\x00\x7f)", re.DOTALL)
 _XG_ON = re.compile(rb"\x43.\x4c\x00\x00\x7e", re.DOTALL)
 _XG_PART_MODE = re.compile(rb"\x43.\x4c\x08([\x00-\x0f])\x07(.)", re.DOTALL)
-_DRUM_NAME = re.compile(r"(?<!steel )\b(drums?|drum ?kit|drum ?set|percussion|schlagzeug)\b", re.IGNORECASE)
+_DRUM_NAME = re.compile(
+    r"(?i)(?<!steel)(?<!steel )drum|\b(dr|bd|sd|perc|percussion|kick|snare|hi-? ?hats?|cymbals?|schlagzeug)\b"
+)
+_KIT_PROGRAMS = (0, 8, 16, 24, 25, 26, 40, 48, 56)
 _KIT_STAPLES = (35, 36, 38, 40, 42, 44, 46, 49, 51)
 
 
@@ -69,10 +72,8 @@ def value_at(notes: Messages, lanes: Ints, ticks: Ints, values: Ints, default: I
     return np.where((found >= 0) & (lanes[order[found]] == notes.lanes), values[order[found]], default)
 
 
-def find_drums(
-    events: Events, controls: Messages, notes: Messages, programs: Ints, names: Sequence[str]
-) -> Flags:
-    """Which notes are percussion: channel 10, kits chosen by bank or system exclusive, and named tracks."""
+def find_drums(events: Events, controls: Messages, notes: Messages) -> Flags:
+    """Which notes are percussion: channel 10, and kits chosen by bank or system exclusive."""
     sysex = [extra for extra in events.extras if extra.kind == SYSEX]
     switches = []
     for extra in sysex:
@@ -90,13 +91,13 @@ def find_drums(
     # Under GS, the XG drum banks hold the melodic sounds of older modules.
     if any(_XG_ON.match(e.data) for e in sysex) or not any(_GS_RESET.match(e.data) for e in sysex):
         drums |= np.isin(banks, _XG_DRUM_BANKS)
-
-    named = np.array([bool(_DRUM_NAME.search(name)) for name in names], dtype=bool)
-    suspects = named[notes.tracks] & ~drums & (programs == 0)
-    if suspects.any():
-        staples = np.bincount(notes.tracks, suspects & np.isin(notes.first, _KIT_STAPLES))
-        kits = staples > 0.7 * np.bincount(notes.tracks)
-        if kits.any():
-            events.warnings.append("a track named as drums, off channel 10, was taken as percussion")
-            drums |= suspects & kits[notes.tracks]
     return drums
+
+
+def find_named_drums(notes: Messages, programs: Ints, brief: Flags, names: Sequence[str]) -> Flags:
+    """The notes of tracks that are named as drums and also play like them: mostly kit pitches or mere clicks."""
+    named = np.array([bool(_DRUM_NAME.search(name)) for name in names], dtype=bool)
+    suspects = named[notes.tracks] & np.isin(programs, _KIT_PROGRAMS)
+    staples = np.bincount(notes.tracks, suspects & np.isin(notes.first, _KIT_STAPLES))
+    clicks = np.bincount(notes.tracks, suspects & brief)
+    return suspects & (np.maximum(staples, clicks) > 0.7 * np.bincount(notes.tracks))[notes.tracks]

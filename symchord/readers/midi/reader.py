@@ -17,6 +17,7 @@ from symchord.readers.midi.timing import read_key_signature, read_timing
 
 TEXT, TRACK_NAME, MARKER = 0x01, 0x03, 0x06
 _UNENDED_NOTE_QUARTERS = 16
+_CLICK_SECONDS = 0.09
 
 
 def read_midi(
@@ -39,18 +40,23 @@ def read_midi(
 
     changes = controls.select(controls.kinds == 0xC)
     programs = channels.value_at(ons, changes.lanes, changes.ticks, changes.first, 0)
-    if drum_channels is None:
-        drums = channels.find_drums(events, controls, ons, programs, track_names)
-    else:
-        drums = np.isin(ons.lanes % 16 + 1, list(drum_channels))
-
     ends = pair_notes((strokes.tracks * 16 + strokes.lanes % 16) * 128 + strokes.first, strokes.ticks, is_on)
-    if (ends == NEVER).any():
-        if (ends[~drums] == NEVER).any():
-            events.warnings.append("notes that are never released were given an end")
-        ends = np.where(ends == NEVER, _forced_ends(events, controls, ons, per_quarter), ends)
+    unended = ends == NEVER
+    if unended.any():
+        ends = np.where(unended, _forced_ends(events, controls, ons, per_quarter), ends)
     start, end = timeline.to_seconds(np.stack([ons.ticks, ends]) / per_quarter)
     check_limits(name, seconds=float(end.max(initial=0.0)))
+
+    if drum_channels is None:
+        drums = channels.find_drums(events, controls, ons)
+        named = channels.find_named_drums(ons, programs, end - start < _CLICK_SECONDS, track_names) & ~drums
+        for track in np.unique(ons.tracks[named])[:16]:
+            events.warnings.append(f"track {track} ({track_names[track]}) was taken as percussion")
+        drums |= named
+    else:
+        drums = np.isin(ons.lanes % 16 + 1, list(drum_channels))
+    if (unended & ~drums).any():
+        events.warnings.append("notes that are never released were given an end")
 
     def notes_where(chosen: np.ndarray) -> Notes:
         columns = {"velocity": ons.second, "track": ons.tracks, "channel": ons.lanes, "program": programs}
