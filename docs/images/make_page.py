@@ -3,7 +3,6 @@
 import tempfile
 from pathlib import Path
 
-from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import symchord
@@ -14,14 +13,13 @@ HERE = Path(__file__).resolve().parent
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        html, shot = Path(folder, "page.html"), Path(folder, "page.png")
+        html = Path(folder, "page.html")
         symchord.analyze(HERE.parent.parent / "corpora/examples/chorale.mid").save(html)
         page = launch(playwright).new_page(viewport={"width": 1200, "height": 730}, color_scheme="light")
         page.goto(html.as_uri())
-        page.locator("[data-chord='6']").first.click()
+        page.locator("[data-chord='2']").first.click()
         page.mouse.move(0, 0)
-        page.screenshot(path=shot)
-        Image.open(shot).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(HERE / "page.png")
+        page.screenshot(path=HERE / "page.png")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from symchord.writers.captions import main_metre, metre_name
 BARS_IN_A_LINE = 4
 _LONGEST_SILENCE = 3  # Whole bars; a longer run is collapsed into one.
 _LONGEST_HOLD = 8
-_NEAR = 0.25  # Beats; a change this close to a bar line is written on it.
+_NEAR = 0.4  # Beats; a change this close to a bar line is written on it.
 _SLACK = 1e-6
 
 

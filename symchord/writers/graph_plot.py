@@ -45,7 +45,7 @@ def draw_graph(graph: "networkx.DiGraph", *, candidates: int = 4) -> Figure:
     figure = style.new_figure(width, height)
     count = f"the first {len(columns)} of {len(segments)}" if len(segments) > len(columns) else len(columns)
     legend = (
-        "Each box gives a chord, its key and its cost. The best path is bold, with its Lerdahl distances."
+        "Each box gives a chord, its key and any cost. The best path is bold, with its Lerdahl distances."
     )
     style.add_heading(figure, _MARGIN, f"Candidates of {count} segment{'s' * (count != 1)}", legend)
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
@@ -67,10 +67,14 @@ def _segments(graph: "networkx.DiGraph") -> list[list[Node]]:
 
 
 def _cheapest(graph: "networkx.DiGraph", nodes: list[Node], count: int) -> list[Node]:
-    kept = sorted(nodes, key=lambda node: (not graph.nodes[node]["chosen"], graph.nodes[node]["cost"]))[
-        :count
-    ]
-    return sorted(kept, key=lambda node: graph.nodes[node]["cost"])
+    """Among equal costs, as all are for `tps`, those that lie nearest to the best path."""
+
+    def rank(node: Node) -> tuple[bool, float, float]:
+        edges = [*graph.pred[node].items(), *graph.succ[node].items()]
+        detour = sum(edge["weight"] for other, edge in edges if graph.nodes[other]["chosen"])
+        return not graph.nodes[node]["chosen"], graph.nodes[node]["cost"], detour
+
+    return sorted(sorted(nodes, key=rank)[:count], key=lambda node: (graph.nodes[node]["cost"], node))
 
 
 def _draw_row(axes: Any, graph: "networkx.DiGraph", columns: list[list[Node]], top: float, key: Any) -> None:
@@ -112,6 +116,8 @@ def _draw_node(axes: Any, data: dict[str, Any], x: float, y: float, first_key: A
     axes.add_patch(box)
     look = {"ha": "center", "va": "center_baseline", "family": style.SANS, "usetex": False, "zorder": 4}
     weight = "bold" if chosen else "normal"
+    y += 0.0 if data["cost"] else 0.05
     axes.text(x, y - 0.13, symbol, size=min(9.5, 66 / len(symbol)), weight=weight, color=style.INK, **look)
     axes.text(x, y + 0.03, engrave(str(data["key"])), size=7, color=style.INK, **look)
-    axes.text(x, y + 0.16, f"{data['cost']:.2f}", size=7, color=style.FAINT, **look)
+    if data["cost"]:
+        axes.text(x, y + 0.16, f"{data['cost']:.2f}", size=7, color=style.FAINT, **look)

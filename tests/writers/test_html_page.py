@@ -15,7 +15,13 @@ playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="chromium is not on PATH")
 
-RIVALS = FixedRivals(("E:min", "C", 0.5, False), ("G:7", "G", 0.7, False), ("G:7", "C", 0.9, True))
+RIVALS = FixedRivals(
+    ("E:min", "C", 0.5, False),
+    ("G:7", "G", 0.7, False),
+    ("G:7", "C", 0.9, True),
+    ("G:7/3", "C", 2, False),
+    ("G:7/5", "C", 3, False),
+)
 CADENCE = analysis_of(
     "C:maj G:7 @F:major Bb:maj",
     notes=[(0, 2, 69), (2, 3, 60), (3, 4, 59), (4, 6, 58)],
@@ -100,7 +106,7 @@ def test_a_click_shows_the_chord_its_notes_and_its_rivals(show):
     expect(page.locator("#inspector")).to_contain_text("42%")
     expect(page.locator(".chip")).to_have_text(["G", "B", "D", "F", "C"])
     expect(page.locator(".chip.foreign")).to_have_text(["C"])
-    expect(page.locator(".rival")).to_have_text(["EmC major0.50", "✓G7C major0.90"])
+    expect(page.locator(".rival")).to_have_text(["EmC major0.50", "✓G7C major0.90", "G7/BC major2.00"])
     page.locator(".rival").first.click()
     assert {pitch % 12 for pitch in pitches_heard(page)} == {4, 7, 11}
     page.locator("[data-chord='2']").click()

@@ -16,6 +16,7 @@ from symchord.writers.engraving import engrave, engrave_roman, hue
 from symchord.writers.roll import has_notes, pitch_range, roll_strokes, voicing
 
 MOST_RIVALS = 6
+_MOST_INVERSIONS = 2  # More would crowd out the other chords.
 _DRUM_KIT = 128  # One past the General MIDI programmes.
 
 
@@ -75,13 +76,17 @@ def _rivals(analysis: Analysis, span: ChordSpan) -> list[Rival]:
     for rival in rivals_at(analysis, span, (span.start + span.end) / 2):
         if math.isfinite(rival.cost) and (rival.chosen or rival.chord not in best):
             best[rival.chord] = rival
-    kept = sorted(best.values(), key=lambda rival: (not rival.chosen, rival.cost))[:MOST_RIVALS]
+    kept: list[Rival] = []
+    for rival in sorted(best.values(), key=lambda rival: (not rival.chosen, rival.cost)):
+        alike = sum((k.chord.root, k.chord.degrees) == (rival.chord.root, rival.chord.degrees) for k in kept)
+        if alike < _MOST_INVERSIONS and len(kept) < MOST_RIVALS:
+            kept.append(rival)
     return sorted(kept, key=lambda rival: rival.cost)
 
 
 def _chord(chord: Chord, main_key: Key | None) -> dict[str, Any]:
     tones = [note_fifths(chord.root or "C") + degree_fifths(degree) for degree in chord.degrees]
-    if chord.bass and chord.bass_pitch_class not in map(pitch_class, tones):
+    if chord.bass and chord.bass_pitch_class not in [pitch_class(tone) for tone in tones]:
         tones.append(note_fifths(chord.bass))
     return {
         "symbol": engrave(chord.symbol),

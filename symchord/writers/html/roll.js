@@ -27,7 +27,7 @@ class Roll {
     Object.assign(this, { canvas, music, from: 0, selected: null, shaded: null });
     const lengths = music.spans.map((span) => span.end - span.start).sort((a, b) => a - b);
     this.measure();
-    this.setScale(Math.min(56 / (lengths[lengths.length >> 2] || 1), 130));
+    this.setScale(Math.min(72 / (lengths[lengths.length >> 2] || 1), 130));
   }
 
   measure() {
@@ -150,7 +150,7 @@ class Roll {
       box(lane(hue), left, CHORD_TOP, width, height);
       if (span.confidence !== null && hue !== null) {
         const sureUntil = span.start + span.confidence * (span.end - span.start);
-        box(`hsl(${hue} 55% 48%)`, left, NOTES_TOP - 4, clamp(this.x(sureUntil) - left, 0, width), 3);
+        box(`hsl(${hue} 55% 48%)`, left, NOTES_TOP - 6, clamp(this.x(sureUntil) - left, 0, width), 3);
       }
       if (this.label(tools, [symbol, `${root}…`], `600 14px ${SANS}`, left, width, CHORD_TOP + 14)) {
         this.label(tools, [span.roman], `13px ${SERIF}`, left, width, CHORD_TOP + 32);
