@@ -135,6 +135,10 @@ def _gather(staff: Staff) -> None:
     staff.elements = sorted(leaves(staff.elements + staff.measures), key=lambda placed: placed.quarter)
 
 
+def _has_notes(measure: Any) -> bool:
+    return any("Harmony" not in note.classSet for note in measure.recurse().notes)
+
+
 def _align_bars(staves: list[Staff]) -> bool:
     """Start the same bar of every part together.
 
@@ -150,7 +154,7 @@ def _align_bars(staves: list[Staff]) -> bool:
         lengths = [own[index] - own[index - 1] for own in starts]
         # A bar's rest is often entered as a full bar, even in a pickup.
         bars = (staff.measures[index - 1].element for staff in staves)
-        played = [length for length, bar in zip(lengths, bars, strict=True) if bar.recurse().notes]
+        played = [length for length, bar in zip(lengths, bars, strict=True) if _has_notes(bar)]
         quarter += max(played or lengths)
         for staff in staves:
             staff.measures[index] = staff.measures[index]._replace(quarter=quarter)

@@ -29,6 +29,7 @@ _SHEET = r"""\version "2.22.0"
 
 \paper {{
   indent = 0
+  ragged-last = ##t
   top-margin = 12
   left-margin = 15
   right-margin = 15
@@ -85,7 +86,10 @@ _SLASHES = (
     r"\override NoteHead.style = #'slash \omit Stem \omit Flag \omit Dots \omit Accidental \autoBeamOff"
 )
 _NUMERAL = re.compile(r"([#b]*)([IViv]+)([^/]*)(/.*)?")
-_SIGNS = {"b": r"\fontsize #-2 \raise #0.2 \flat", "#": r"\fontsize #-2 \raise #0.6 \sharp"}
+_SIGNS = {
+    "b": r"\fontsize #-2 \raise #0.2 \pad-x #0.1 \flat",
+    "#": r"\fontsize #-2 \raise #0.6 \pad-x #0.1 \sharp",
+}
 _STACKED = ("64", "65", "43", "42")
 _BARS_IN_A_LINE = 4
 

@@ -18,6 +18,7 @@ from symchord.writers.notation import EIGHTH, NotatedBar, locate, snap
 
 _MELODY_NAME = re.compile(r"(?i)\b(melod(y|ie|ia)|vocals?|voice|soprano)\b")
 _THIRD, _SIXTEENTH = Fraction(1, 3), Fraction(1, 4)
+_OFFBEAT = (0.45, 0.87)  # Where in a quarter its second eighth may be played.
 _VALUES = sorted((Fraction(n, 2**k) for n in (4, 6) for k in range(8)), reverse=True)
 
 
@@ -106,33 +107,42 @@ def _quantised(analysis: Analysis, notes: Notes, bars: list[NotatedBar]) -> tupl
     thirds = {
         cell for cell, own in phases.items() if _error(own, _THIRD) < 0.6 * _error(own, _SIXTEENTH) - 0.01
     }
-    # Lead sheets write swung eighths as even ones.
-    late = {cell for cell in thirds if not any(snap(phase, _THIRD) == _THIRD for phase in phases[cell])}
-    even = sum(any(abs(phase - 0.5) < 0.06 for phase in own) for own in phases.values())
     played = analysis.piece is not None and analysis.piece._score is None
-    swung = late if played and len(late) > max(even, len(thirds) - len(late)) else set()
+    swung = _swung(phases) if played else set()
     triplets = thirds - swung
 
-    def place(bar: NotatedBar, offset: float, step: Fraction) -> Fraction:
+    def place(at: tuple[NotatedBar, float], step: Fraction) -> Fraction:
+        bar, offset = at
         cell = _cell(bar, offset)
-        step = _THIRD if cell in triplets else EIGHTH if cell in swung else step
-        position = cell + snap(float(bar.start - cell) + offset, step)
+        phase = float(bar.start - cell) + offset
+        if cell in swung:
+            position = cell + (EIGHTH if _OFFBEAT[0] <= phase < _OFFBEAT[1] else snap(phase, EIGHTH))
+        else:
+            position = cell + snap(phase, _THIRD if cell in triplets else step)
         return min(max(position, bar.start), bar.start + bar.length)
 
     highest: dict[Fraction, int] = {}
     for index in np.argsort(notes["pitch"], kind="stable").tolist():
-        highest[place(*starts[index], _SIXTEENTH)] = index
+        highest[place(starts[index], _SIXTEENTH)] = index
     onsets = sorted(onset for onset in highest if onset < bars[-1].start + bars[-1].length)
     line: list[_Note] = []
     for start, following in zip(onsets, [*onsets[1:], bars[-1].start + bars[-1].length], strict=False):
         index = highest[start]
-        end = place(*ends[index], EIGHTH if played else _SIXTEENTH)
+        end = place(ends[index], EIGHTH if played else _SIXTEENTH)
         if end <= start:
-            end = place(starts[index][0], starts[index][1] + 0.75, EIGHTH)
+            end = place((starts[index][0], starts[index][1] + 0.75), EIGHTH)
         if end <= start or end > following or (played and following - end <= min(EIGHTH, end - start)):
             end = following
         line.append(_Note(start, end, _spelt(notes[index], analysis)))
     return line, triplets
+
+
+def _swung(phases: dict[Fraction, list[float]]) -> set[Fraction]:
+    """If the tune swings, its quarters with one off-beat. Lead sheets write those as even eighths."""
+    inner = {cell: [phase for phase in own if 0.2 < phase < _OFFBEAT[1]] for cell, own in phases.items()}
+    offbeats = {cell: own[0] for cell, own in inner.items() if len(own) == 1 and own[0] >= _OFFBEAT[0]}
+    usual = 2 * sum(phase > 0.58 for phase in offbeats.values()) > sum(map(bool, inner.values()))
+    return set(offbeats) if usual and np.median(list(offbeats.values())) < 0.74 else set()
 
 
 def _error(phases: list[float], step: Fraction) -> float:

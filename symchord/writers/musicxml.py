@@ -1,5 +1,6 @@
 """MusicXML: the annotated score, or a lead sheet."""
 
+import contextlib
 import re
 import warnings
 from typing import Any
@@ -14,13 +15,18 @@ _RANDOM_ID = re.compile(r'(?<=id=")([PI])[0-9a-f]{32}(?=")')
 
 
 def write_musicxml(analysis: Analysis) -> str:
-    """Uncompressed MusicXML. The scores of an Opus are joined, if their parts match, into one."""
+    """Uncompressed MusicXML. A score that cannot be exported gives a lead sheet whose heading says so."""
     score = to_music21(analysis, numeral_objects=False)
-    if "Opus" in score.classSet:
-        score = _joined(list(score.scores))
-    if score is None or not score.recurse().notesAndRests:
-        score = lead_sheet(analysis, numeral_objects=False)
-    return _tidied(_export(score))
+    if analysis.piece is None or analysis.piece._score is None:
+        return _tidied(_export(score))
+    with contextlib.suppress(OutputError):
+        score = _joined(list(score.scores)) if "Opus" in score.classSet else score
+        if score is not None and score.recurse().notesAndRests:
+            return _tidied(_export(score))
+    sheet = lead_sheet(analysis, numeral_objects=False)
+    if analysis.chords:
+        sheet.metadata.movementName = "Lead sheet: music21 cannot write the full score as MusicXML"
+    return _tidied(_export(sheet))
 
 
 def _export(score: Any) -> str:
@@ -36,6 +42,7 @@ def _export(score: Any) -> str:
 
 
 def _joined(scores: list[Any]) -> Any:
+    """The scores of an Opus as one; None if their parts do not match."""
     if len({len(score.parts) for score in scores}) != 1:
         return None
     for score in scores:

@@ -136,7 +136,7 @@ def _bars(analysis: Analysis) -> list[NotatedBar]:
         metre, exact = bar.metre, bar.end - bar.start
         full = Fraction(4 * metre.numerator, metre.denominator)
         pickup = not bars and _missing(bar) > 0 and metre.denominator in _NOTE_VALUES
-        fine = _FINE if pickup else Fraction(1, 16)
+        fine = Fraction(1, 3) if pickup and _near(exact, Fraction(1, 3)) else Fraction(1, 16)
         length = snap(exact, fine if _near(exact, fine) else EIGHTH)
         if not length:
             continue

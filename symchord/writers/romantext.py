@@ -62,11 +62,10 @@ def exact_figure(span: ChordSpan) -> str:
     step = note_fifths(span.key.tonic) + degree_fifths(str(_NUMERALS.index(numeral) + 1))
     root = flattest + (step - flattest) % 7 + 7 * (signs.count("#") - signs.count("b"))
     added = accidentals((root + degree_fifths(degree) - flattest) // 7)
-    suspended = 5 if degree == "4" else 2
-    figures = (
-        {0: "d7", suspended: "d65", 7: "d43", 10: "d42"} if seventh else {0: "", suspended: "6", 7: "64"}
-    )
-    return f"{signs}{numeral}{figures.get(bass_interval(span.chord), figures[0])}[no3][add{added}{degree}]"
+    # No figure puts an added second in the bass.
+    figures = {0: "d7", 5: "d65", 7: "d43", 10: "d42"} if seventh else {0: "", 5: "6", 7: "64"}
+    bass = bass_interval(span.chord) if degree == "4" or bass_interval(span.chord) != 5 else 0
+    return f"{signs}{numeral}{figures.get(bass, figures[0])}[no3][add{added}{degree}]"
 
 
 def _numbers(bars: list[NotatedBar]) -> list[int]:

@@ -1,7 +1,7 @@
 """An analysis as a music21 Score: the source score annotated, or a lead sheet.
 
 Chord symbols go in a part, and each numeral is there twice. A text under the lowest part is what prints.
-A RomanNumeral in the Score itself, outside every part, is for scripts: it is neither played nor exported,
+A RomanNumeral outside the measures is for scripts: it is kept from the exporter,
 for music21 would export `V7/V` as `V7`.
 """
 
@@ -29,7 +29,7 @@ _NUMERAL_TEXT = re.compile(r"(?:[A-Ga-g][#b]*: )?[#b]*(?:[IV]+|[iv]+)(?:[oø+Mbd
 
 
 class _HeldNotes:
-    """Keeps chord symbols out of playback.
+    """Keeps chord symbols and numerals out of playback.
 
     music21 plays a symbol as notes that never stop. With no velocity they are note-offs instead, so they
     must avoid the keys that are down.
@@ -146,22 +146,33 @@ def _as_score(source: Any) -> Any:
         return source
     if isinstance(source, stream.Score) and source.parts:
         return source
-    score, part = stream.Score(), source
+    score = stream.Score()
     if source.metadata is not None:
         score.insert(0, copy.deepcopy(source.metadata))
+    inner = source.getElementsByClass(stream.Stream).getElementsNotOfClass([stream.Measure, stream.Voice])
+    if any(isinstance(own, stream.Part) or own.hasMeasures() for own in inner):
+        for element in source.getElementsNotOfClass("Metadata"):
+            score.insert(source.elementOffset(element), _as_part(element) if element.isStream else element)
+    else:
+        score.insert(0, _as_part(source.flatten() if inner else source))
+    score.atSoundingPitch = source.atSoundingPitch
+    return score
+
+
+def _as_part(source: Any) -> Any:
+    from music21 import stream
+
+    if isinstance(source, stream.Part):
+        return source
+    part = stream.Part()
     if isinstance(source, stream.Measure):
-        part = stream.Part()
         part.insert(0, source)
-    elif not isinstance(source, stream.Part):
-        part = score if source.getElementsByClass(stream.Part) else stream.Part()
-        for element in source.elements:
-            if "Metadata" not in element.classSet:
-                part.coreInsert(source.elementOffset(element), element)
+    else:
+        for element in source.getElementsNotOfClass("Metadata"):
+            part.coreInsert(source.elementOffset(element), element)
         part.coreElementsChanged()
     part.atSoundingPitch = source.atSoundingPitch
-    if part is not score:
-        score.insert(0, part)
-    return score
+    return part
 
 
 def _remove_earlier_analysis(movement: Movement) -> None:
@@ -209,7 +220,11 @@ def _annotate(
         site.coreInsert(_exact(max(quarter - start, 0.0)), element, ignoreSort=True)
         sites[id(site)] = site
 
-    whole, key = Staff(movement.stream, movement.start, False), None
+    # The exporter passes over what is in a part but in no measure, unless it has to make the measures.
+    outside = (
+        Staff(top.stream, top.start, False) if top.measures else Staff(movement.stream, movement.start, False)
+    )
+    key = None
     for quarter, span in changes:
         fifths = top.transposition(in_force(instruments, quarter)).fifths
         insert(top, quarter, held.silenced(to_chord_symbol(transposed(span.chord, -fifths)), span.start))
@@ -223,7 +238,7 @@ def _annotate(
         if numeral_objects:
             numeral = roman.RomanNumeral(exact_figure(span), _music21_key(span.key))
             numeral.writeAsChord, numeral.quarterLength = False, 0
-            insert(whole, quarter, numeral)
+            insert(outside, quarter, held.silenced(numeral, span.start))
     for site in sites.values():
         site.coreElementsChanged()
 

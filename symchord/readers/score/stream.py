@@ -1,6 +1,7 @@
 """A music21 Stream as a Piece: at concert pitch, with every bar once, in the order written."""
 
 import contextlib
+import re
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ from symchord.theory.key import Key
 from symchord.theory.pitch import note_name
 
 _DRUM_CHANNEL, _SNARE, _PLAIN_VELOCITY = 9, 38, 80
+_AUTOMATIC_ID = re.compile(r"spine_\d+|P[\da-f-]+(?:-Staff\d+)?|.*_flat")
 _COLUMNS = ("velocity", "track", "channel", "program", "spelling")
 
 Row = list[float]  # Start and end in quarters, pitch, and `_COLUMNS`.
@@ -39,6 +41,8 @@ def one_line_errors(prefix: str) -> Iterator[None]:
 def read_stream(stream: Any, name: str | None = None) -> Piece:
     """Read any Stream, which is kept by the Piece and never changed. `name` is for messages."""
     name = name or f"<{type(stream).__name__}>"
+    if "StreamIterator" in getattr(stream, "classSet", ()):
+        stream = stream.stream()
     if not getattr(stream, "isStream", False):
         raise InputError(f"{name}: not a music21 Stream; put it in one")
     with one_line_errors(f"{name}: the score cannot be read"):
@@ -193,7 +197,8 @@ def _part_name(staff: Staff) -> str:
     names = [getattr(staff.stream, "_partName", None)]
     for _, instrument, _ in staff.of("Instrument"):
         names += [instrument.partName, instrument.instrumentName]
-    names.append(staff.stream.id if isinstance(staff.stream.id, str) else None)
+    if isinstance(staff.stream.id, str) and not _AUTOMATIC_ID.fullmatch(staff.stream.id):
+        names.append(staff.stream.id)
     return next((_one_line(name) for name in names if name), "")
 
 

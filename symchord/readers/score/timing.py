@@ -83,7 +83,10 @@ def _metres(movement: Movement) -> Iterator[Metre]:
         elif padding and abs(padding - short) < SLACK:
             missing = padding
         unfinished = length if short > SLACK and not missing else 0.0
-        number = number + (not missing) if counted else numbers[index]
+        if counted:
+            number += not missing
+        elif numbers[index] or not index or not missing:  # Humdrum leaves a bar's second half unnumbered.
+            number = numbers[index]
         yield metre._replace(bar=number, missing=missing)
 
 
