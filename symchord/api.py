@@ -102,7 +102,9 @@ def analyze(
         source = stored.piece
     piece = load(source, pedal=pedal, encoding=encoding, **reading)
 
-    only_chords = piece._chart is not None or (piece._score is not None and piece.written and not len(piece.notes))
+    only_chords = piece._chart is not None or (
+        piece._score is not None and piece.written and not len(piece.notes)
+    )
     if written or (only_chords and not method and not settings):
         return finish(_as_written(piece, known_key, _name(source)))
     if method in AUDIO_METHODS:

@@ -152,7 +152,9 @@ def timeline_from_beats(times: ArrayLike, places: Sequence[int] | NDArray[np.int
     if not len(downbeats):
         downbeats = np.array([0])
     lengths = np.diff(downbeats).tolist()
-    usual = max(set(lengths), key=lengths.count) if lengths else max(int(np.max(places)), 4)
+    usual = (
+        max(sorted(set(lengths), reverse=True), key=lengths.count) if lengths else max(int(np.max(places)), 4)
+    )
     lead = float(seconds[0] / periods[0])
     tempos = [Tempo(0.0, float(periods[0]))]
     tempos += [Tempo(lead + beat, float(periods[beat])) for beat in range(1, len(periods))]

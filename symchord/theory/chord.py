@@ -121,7 +121,7 @@ def bass_degree(chord: Chord) -> str:
 
 def chord_on(root_fifths: int, degrees: tuple[str, ...], bass_interval: int = 0) -> Chord:
     """A chord on a spelt root, its bass (semitones above the root) spelt to match."""
-    interval = bass_interval % 12
+    interval, degrees = bass_interval % 12, _in_order(degrees)
     bass = without_double_accidental(root_fifths + _degree_at(degrees, interval)) if interval else root_fifths
     return Chord(note_name(root_fifths), degrees, note_name(bass))
 

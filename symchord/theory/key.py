@@ -10,7 +10,7 @@ MAJOR_SCALE = to_mask((0, 2, 4, 5, 7, 9, 11))
 NATURAL_MINOR_SCALE = to_mask((0, 2, 3, 5, 7, 8, 10))
 _USUAL_TONICS = ("C", "Db", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 _USUAL_TONICS += ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "G#", "A", "Bb", "B")
-_KEY = re.compile(r"([A-Ga-g])(#{0,2}|b{0,2}|-{0,2})[\s:_-]*(m|M|(?i:maj(?:or)?|min(?:or)?))?")
+_KEY = re.compile(r"([A-Ga-g])(#{1,2}|b{1,2}|-{1,2}|)[\s:_-]*(m|M|(?i:maj(?:or)?|min(?:or)?))?")
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,7 +3,7 @@
 from functools import cache
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from symchord.theory.chord import Chord, quality_mask
 from symchord.theory.key import KEYS, Key, key_index, scale_mask
@@ -11,6 +11,7 @@ from symchord.theory.naming import TRIAD_OF
 from symchord.theory.pitch import rotate
 
 TRIADS = ("maj", "min", "dim", "aug", "sus2", "sus4")
+Indices = int | NDArray[np.int64]
 Small = NDArray[np.int16]
 
 
@@ -24,11 +25,15 @@ def distance(chord: Chord, key: Key, next_chord: Chord, next_key: Key) -> int:
     return int(distances(triad_index(chord), key_index(key), triad_index(next_chord), key_index(next_key)))
 
 
-def distances(triads: ArrayLike, keys: ArrayLike, next_triads: ArrayLike, next_keys: ArrayLike) -> Small:
+def distances(triads: Indices, keys: Indices, next_triads: Indices, next_keys: Indices) -> Small:
     """`distance` on arrays of `triad_index` and `key_index` values, which broadcast."""
     between_keys, between_triads, diatonic, sizes = _tables()
-    new_in_scale = sizes[diatonic[next_triads, next_keys] & ~diatonic[triads, keys]]  # type: ignore[index]
-    return between_keys[keys, next_keys] + between_triads[triads, next_triads] + new_in_scale  # type: ignore[index]
+    new_in_scale = diatonic[next_triads, next_keys] & ~diatonic[triads, keys]
+    return (
+        between_keys.take(keys * len(between_keys) + next_keys)
+        + between_triads.take(triads * len(between_triads) + next_triads)
+        + sizes.take(new_in_scale)
+    )
 
 
 @cache

@@ -48,7 +48,8 @@ def _numeral(chord: Chord, key: Key, next_root: int | None) -> str:
         sharps += 1
     head = accidentals(sharps) + (numeral.lower() if small else numeral)
     if "sus" in quality:
-        return head + quality
+        # music21 drops the accidental from `bII7sus4`.
+        return head + ("7[no3][add4]" if quality == "7sus4" and sharps else quality)
     figure = _figure(chord)
     if quality == "7" and root <= key.sharps:
         figure = "b7" if figure == "7" else f"d{figure}"  # A bare 7 would mean the key's own, major, seventh.

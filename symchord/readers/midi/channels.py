@@ -95,7 +95,7 @@ def find_drums(events: Events, controls: Messages, notes: Messages) -> Flags:
 
 
 def find_named_drums(notes: Messages, programs: Ints, brief: Flags, names: Sequence[str]) -> Flags:
-    """The notes of tracks that are named as drums and also play like them: mostly kit pitches or mere clicks."""
+    """The notes of tracks that are named as drums and play like them: mostly kit pitches, or clicks."""
     named = np.array([bool(_DRUM_NAME.search(name)) for name in names], dtype=bool)
     suspects = named[notes.tracks] & np.isin(programs, _KIT_PROGRAMS)
     staples = np.bincount(notes.tracks, suspects & np.isin(notes.first, _KIT_STAPLES))

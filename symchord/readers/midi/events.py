@@ -1,5 +1,6 @@
 """The bytes of a MIDI file as arrays of events. Damage is passed over with a warning."""
 
+import re
 from array import array
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -17,6 +18,9 @@ MAX_TRACKS = 65_535
 _HEADER_WINDOW = 4096  # RIFF and MacBinary wrappers put the header a little way in.
 _BYTES_BETWEEN_LIMIT_CHECKS = 1 << 19
 _SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
+# Most of a track is runs of sound events with two data bytes, which NumPy can decode all at once.
+_PLAIN_RUN = re.compile(rb"(?:[\x80-\xff]{0,3}+[\0-\x7f][\x80-\xbf\xe0-\xef]?+[\0-\x7f]{2})*+")
+_RUN_WORTH_DECODING = 400  # Bytes.
 _CUT_OFF = "a track is cut off; what came before the cut is kept"
 
 
@@ -127,9 +131,9 @@ class _Scanner:
             raise InputError(f"{self.name}: more than the limit of {MAX_EVENTS:,} MIDI events")
 
     def _read_track(self, data: memoryview, tick: int) -> int:
-        """The hot loop. Returns the number of bytes used."""
+        """Returns the number of bytes used."""
         add_tick, add_message = self.ticks.append, self.messages.append
-        at = running = checkpoint = 0
+        at = running = checkpoint = slow_until = 0
         size = len(data)
         try:
             while True:
@@ -139,6 +143,13 @@ class _Scanner:
                         self.warn("a track has no end-of-track event")
                         break
                     checkpoint = min(size, at + _BYTES_BETWEEN_LIMIT_CHECKS)
+                if at >= slow_until and running and not 0xC00000 <= running < 0xE00000:
+                    run = _PLAIN_RUN.match(data, at, checkpoint)
+                    slow_until = (run.end() if run else at) + 1
+                    if slow_until - at > _RUN_WORTH_DECODING:
+                        tick, running = self._read_run(data[at : slow_until - 1], tick, running)
+                        at = slow_until - 1
+                        continue
                 delta = data[at]
                 if delta < 0x80:
                     at += 1
@@ -171,9 +182,24 @@ class _Scanner:
         except IndexError:
             self.warn(_CUT_OFF)
             at = size
+        self._check_limits()
         self.track_ends.append(tick)
         self.events_so_far.append(len(self.messages))
         return at
+
+    def _read_run(self, run: memoryview, tick: int, running: int) -> tuple[int, int]:
+        """Each event has three bytes below 128: its delta's last, and its data. Returns the new state."""
+        values = np.frombuffer(run, dtype=np.uint8).astype(np.int64)
+        delta_end, first, second = np.flatnonzero(values < 0x80).reshape(-1, 3).T
+        longer = delta_end - np.append(0, second[:-1] + 1)
+        deltas = values[delta_end]
+        for place in range(1, int(longer.max()) + 1):
+            deltas += (values[delta_end - place] & 0x7F) * (longer >= place) << 7 * place
+        stated_at = np.maximum.accumulate(np.where(first - delta_end == 2, first - 1, 0))
+        statuses = np.where(stated_at > 0, values[stated_at] << 16, running)
+        self.ticks.frombytes((tick + np.cumsum(deltas)).tobytes())
+        self.messages.frombytes((statuses | values[first] << 8 | values[second]).tobytes())
+        return self.ticks[-1], int(statuses[-1])
 
     def _read_number(self, data: memoryview, at: int) -> tuple[int, int]:
         number = 0

@@ -14,6 +14,7 @@ from symchord.readers.midi.clean_copy import clean_copy
 from symchord.readers.midi.events import Events, Ints, scan
 from symchord.readers.midi.pairing import NEVER, pair_notes
 from symchord.readers.midi.timing import read_key_signature, read_timing
+from symchord.readers.midi.tuning import transpositions
 
 TEXT, TRACK_NAME, MARKER = 0x01, 0x03, 0x06
 _UNENDED_NOTE_QUARTERS = 16
@@ -58,10 +59,13 @@ def read_midi(
     if (unended & ~drums).any():
         events.warnings.append("notes that are never released were given an end")
 
+    sounding = ons.first + transpositions(events, controls, ons)
+    pitches = np.where(drums | (sounding < 0) | (sounding > 127), ons.first, sounding)
+
     def notes_where(chosen: np.ndarray) -> Notes:
         columns = {"velocity": ons.second, "track": ons.tracks, "channel": ons.lanes, "program": programs}
         return make_notes(
-            start[chosen], end[chosen], ons.first[chosen], **{k: v[chosen] for k, v in columns.items()}
+            start[chosen], end[chosen], pitches[chosen], **{k: v[chosen] for k, v in columns.items()}
         )
 
     notes, percussion = notes_where(~drums), notes_where(drums)

@@ -12,9 +12,9 @@ from symchord.symbolic.rules import chord_table
 from symchord.theory.naming import QUALITIES
 
 SILENCE = 12 * 16  # The class of "no chord"; the others are 16 * root + quality.
-_CHUNK = 4096
-_BEST_CLASSES, _BEST_CHORDS, _BEST_KEYS = 5, 6, 3
-_LEAST_CHANGE_ODDS = -3.5
+_CHUNK, _TILE = 4096, 128
+_BEST_CLASSES, _BEST_CHORDS, _BEST_KEYS = 5, 5, 2
+_LEAST_CHANGE_ODDS = -2.5
 _MODE_OF_CLASS = np.array(
     [12 * ("b3" in degrees) + root for root in range(12) for degrees in QUALITIES.values()]
 )
@@ -70,10 +70,18 @@ def _candidates(logits: Singles, sounding: Singles, lengths: np.ndarray, offset:
     weights = np.sqrt(np.minimum(lengths, 2) * 4).astype(np.float32)
     weight = np.add.reduceat(weights, firsts)
 
+    segment_of = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(logits)))
+    shares = weights / weight[segment_of]
+
     def mean(values: Singles) -> Singles:
-        totals = np.cumsum(values.reshape(len(values), -1) * weights[:, None], axis=0, dtype=float)
-        sums = np.diff(totals[np.append(firsts[1:], len(values)) - 1], axis=0, prepend=0)
-        return (sums / weight[:, None]).astype(np.float32).reshape(-1, *values.shape[1:])
+        # Small matrix products are far faster than `reduceat` along the first axis.
+        flat = values.reshape(len(values), -1)
+        means = np.zeros((len(firsts), flat.shape[1]), dtype=np.float32)
+        for first in range(0, len(flat), _TILE):
+            tile = slice(first, first + _TILE)
+            own = np.arange(segment_of[first], segment_of[tile][-1] + 1)
+            means[own[0] : own[-1] + 1] += ((own[:, None] == segment_of[tile]) * shares[tile]) @ flat[tile]
+        return means.reshape(-1, *values.shape[1:])
 
     pooled, rows = mean(logits), np.arange(len(firsts))[:, None]
     silence = pooled[:, :, shape.NO_CHORD].mean(axis=1, keepdims=True)
@@ -82,7 +90,9 @@ def _candidates(logits: Singles, sounding: Singles, lengths: np.ndarray, offset:
     )
     log_root = np.log(np.add.reduceat(np.exp(log_class), np.arange(0, SILENCE + 1, 16), axis=1) + 1e-30)
     log_bass = np.zeros((len(firsts), 13, 12), dtype=np.float32)
-    log_bass[:, :12], log_bass[:, 12, 1:] = _log_softmax(pooled[:, :, shape.BASS]), -1e4
+    odds_of_bass = np.exp(np.clip(pooled[:, :, shape.BASS], -60, 60))
+    log_bass[:, :12] = np.log(odds_of_bass / (odds_of_bass @ np.ones((12, 1), dtype=np.float32)) + 1e-30)
+    log_bass[:, 12, 1:] = -1e4
 
     best = np.argpartition(-log_class, _BEST_CLASSES, axis=1)[:, :_BEST_CLASSES]
     with_bass = (log_class[rows, best][:, :, None] + log_bass[rows, best // 16]).reshape(len(firsts), -1)

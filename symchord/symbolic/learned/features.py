@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from symchord.model.piece import Piece
 from symchord.model.timeline import Floats, Timeline
 from symchord.symbolic.learned.slices import cut
-from symchord.symbolic.learned.voices import LONGEST_NOTE, Ints, hear
+from symchord.symbolic.learned.voices import Ints, hear
 
 PER_PITCH_CLASS = 24
 PER_SLICE = 22
@@ -28,6 +28,7 @@ class Texture:
         self.lengths = np.diff(self.edges)
         self.count = len(self.lengths)
         self.released, self.ended = self._stop(voices.release), self._stop(voices.end)
+        self._ended_so_far = np.maximum.accumulate(self.ended)
         self._bars, self._per_slice = self._describe_slices(piece.timeline)
         seconds = np.minimum(voices.release - voices.start, 2.0)
         closing = np.exp((voices.start - voices.start[-1]) / 3 - voices.pitch / 8) * seconds
@@ -85,9 +86,9 @@ class Texture:
         low = max(int(np.searchsorted(edges, edges[first] - _WIDEST_WINDOW)) - 1, 0)
         high = min(int(np.searchsorted(edges, edges[stop] + _WIDEST_WINDOW)), self.count)
         count = high - low
-        near = slice(
-            np.searchsorted(voices.start, edges[low] - LONGEST_NOTE - 1),
-            np.searchsorted(self.slices.of_note, high),
+        earliest = np.searchsorted(self._ended_so_far, low, side="right")
+        near = earliest + np.flatnonzero(
+            self.ended[earliest : np.searchsorted(self.slices.of_note, high)] > low
         )
         pitch = voices.pitch[near]
         begin, released, ended = (

@@ -10,6 +10,7 @@ from symchord.symbolic.learned.architecture import QUALITY_NAMES
 from symchord.symbolic.learned.candidates import SILENCE, Candidates, likely_keys
 from symchord.symbolic.learned.features import Texture
 from symchord.symbolic.learned.model import Decoding
+from symchord.symbolic.learned.voices import Ints
 from symchord.theory import lerdahl
 from symchord.theory.chord import NO_CHORD, Chord, make_chord
 from symchord.theory.key import KEYS, Key, key_index
@@ -60,13 +61,13 @@ class LearnedLattice(Lattice):
         """The segment's list of chords."""
         return [_chord(code) for code in self.codes[segment].tolist()]
 
-    def chosen(self) -> tuple[list[Chord], list[Key]]:
-        """The chord and key of each segment on the path."""
+    def chosen(self) -> tuple[Ints, list[Chord], list[Key]]:
+        """The segments at which the path changes chord or key, with the chord and key from there on."""
         rows = np.arange(len(self))
-        chords, keys = np.divmod(self.path, self.keys.shape[1])
-        return list(map(_chord, self.codes[rows, chords].tolist())), [
-            KEYS[k] for k in self.keys[rows, keys].tolist()
-        ]
+        chord_places, key_places = np.divmod(self.path, self.keys.shape[1])
+        codes, keys = self.codes[rows, chord_places], self.keys[rows, key_places]
+        firsts = np.flatnonzero(np.diff(codes * 24 + keys, prepend=-1))
+        return firsts, list(map(_chord, codes[firsts].tolist())), [KEYS[key] for key in keys[firsts].tolist()]
 
     def candidates(self, segment: int) -> list[tuple[Chord, Key]]:
         return [(chord, KEYS[key]) for chord in self.chords(segment) for key in self.keys[segment].tolist()]

@@ -12,9 +12,10 @@ from symchord.symbolic.learned.features import Texture
 from symchord.symbolic.learned.lattice import LearnedLattice
 from symchord.symbolic.learned.model import Decoding, load_model
 from symchord.symbolic.learned.tensions import with_tensions
+from symchord.symbolic.learned.voices import Ints
 from symchord.symbolic.rests import Decisions, with_rests
 from symchord.symbolic.solvers import solve
-from symchord.theory.chord import Chord, simplify
+from symchord.theory.chord import simplify
 from symchord.theory.key import Key
 
 
@@ -48,11 +49,12 @@ def decode(
     """The best path through the candidates."""
     lattice = LearnedLattice(texture, found, decoding, key)
     cost = solve(lattice, "whole", solver)
-    chords, keys = lattice.chosen()
+    firsts, chords, keys = lattice.chosen()
     if vocabulary in ("majmin", "triads"):
         chords = [simplify(chord, vocabulary) for chord in chords]
-    confidences = _confidences(lattice, chords, vocabulary)
-    decided = with_rests(Decisions(lattice.times, chords, keys, confidences), piece.notes)
+    confidences = _confidences(lattice, firsts, vocabulary)
+    times = np.append(lattice.times[firsts], lattice.times[-1])
+    decided = with_rests(Decisions(times, chords, keys, confidences), piece.notes)
     shift = texture.slices.shift
     return assemble(
         *decided[:3],
@@ -69,17 +71,17 @@ def decode(
     )
 
 
-def _confidences(lattice: LearnedLattice, chords: list[Chord], vocabulary: str) -> list[float]:
-    """The calibrated chance, in each segment, of all the candidates that go by the chosen name."""
+def _confidences(lattice: LearnedLattice, firsts: Ints, vocabulary: str) -> list[float]:
+    """For each run of segments, the calibrated chance of all the candidates that go by the chosen name."""
     found, decoding = lattice.found, lattice.decoding
+    places = np.array(lattice.path) // lattice.keys.shape[1]
+    same = np.arange(found.classes.shape[1]) == places[:, None]
     if vocabulary in ("majmin", "triads"):
-        same = np.array(
-            [[simplify(c, vocabulary) == chord for c in lattice.chords(n)] for n, chord in enumerate(chords)]
-        )
-    else:
-        same = np.arange(found.classes.shape[1]) == (np.array(lattice.path) // lattice.keys.shape[1])[:, None]
-    chance = np.clip(
-        (np.exp(found.log_class + found.log_bass) * same).sum(axis=1, dtype=float), 1e-4, 1 - 1e-4
-    )
+        for segment, place in enumerate(places.tolist()):
+            names = [simplify(chord, vocabulary) for chord in lattice.chords(segment)]
+            same[segment] = [name == names[place] for name in names]
+    seconds = np.diff(lattice.times)
+    chance = (np.exp(found.log_class + found.log_bass) * same).sum(axis=1) * seconds
+    chance = np.clip(np.add.reduceat(chance, firsts) / np.add.reduceat(seconds, firsts), 1e-4, 1 - 1e-4)
     odds = decoding.confidence_slope * np.log(chance / (1 - chance)) + decoding.confidence_offset
     return (1 / (1 + np.exp(-odds))).tolist()

@@ -25,7 +25,7 @@ _MAX_BYTES = 64 * 2**20
 
 @dataclass(frozen=True)
 class Decoding:
-    """How the network's outputs become costs. `benchmarks/fit_decoding.py` fits these."""
+    """How the network's outputs become costs. `benchmarks/learned.py` fits these."""
 
     root: float = 0.5
     bass: float = 1.0

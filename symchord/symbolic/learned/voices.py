@@ -9,7 +9,6 @@ from symchord.model.piece import Notes
 from symchord.model.timeline import Floats
 
 Ints = NDArray[np.int64]
-LONGEST_NOTE = 30.0
 TOGETHER = 0.0603  # Seconds. Not round, so that quantised music never falls on the threshold.
 _FIRST_UNPITCHED_PROGRAM = 115  # Woodblock, drums and sound effects.
 
@@ -48,8 +47,8 @@ def hear(notes: Notes) -> Voices:
     release[by_voice], end[by_voice] = release[np.lexsort((release, voice))], end[np.lexsort((end, voice))]
     order = np.lexsort((release, pitch, start))
     start, pitch, channel = start[order], pitch[order], channel[order]
-    release = np.clip(release[order], start + 0.01, start + LONGEST_NOTE)
-    end = np.clip(end[order], release, start + LONGEST_NOTE)
+    release = np.maximum(release[order], start + 0.01)
+    end = np.maximum(end[order], release)
 
     companions = _struck_together(start, channel)
     sizes = np.bincount(channel)

@@ -1,0 +1,51 @@
+import shutil
+
+import numpy as np
+import pytest
+
+from symchord.symbolic.learned.features import Texture
+from symchord.training import grooves
+from symchord.training.examples import read_example, read_folder
+from symchord.training.targets import targets_for
+from symchord.training.variation import vary
+
+
+def chord_tone_share(example):
+    notes = example.notes
+    rows = np.searchsorted(example.chord_times[:, 0], (notes["start"] + notes["release"]) / 2) - 1
+    return np.mean(
+        [
+            pitch % 12 in example.chords[row].pitch_classes
+            for pitch, row in zip(notes["pitch"], rows, strict=True)
+        ]
+    )
+
+
+def test_variations_keep_notes_and_labels_together_and_leave_the_original_alone(corpora):
+    rng = np.random.default_rng(0)
+    for example in read_folder(corpora / "examples", pytest.fail):
+        before = example.notes.copy()
+        for _ in range(30):
+            varied = vary(example, rng)
+            texture = Texture(varied.piece)
+            assert chord_tone_share(varied) > 0.5  # Labels that had come loose would give about a third.
+            assert np.isfinite(texture.features(0, texture.count)).all()
+        assert np.array_equal(example.notes, before)
+
+
+def test_targets_name_each_slices_chord_from_the_centre(corpora):
+    example = read_example(corpora / "examples/chorale.mid")
+    texture = Texture(example.piece)
+    targets, _ = targets_for(example, texture)
+    for (start, _), chord in zip(example.chord_times, example.chords, strict=True):
+        row = targets[np.searchsorted(texture.edges, start - 1e-3)]
+        root = (row[0] // 16 + texture.voices.centre) % 12
+        assert (root, (root + row[1]) % 12) == (chord.root_pitch_class, chord.bass_pitch_class)
+
+
+@pytest.mark.skipif(not shutil.which("mma"), reason="the MMA arranger is not installed")
+def test_mma_plays_an_excerpt_in_time_with_its_labels(corpora, tmp_path):
+    style, names = next(entry for entry in grooves.find_grooves([])[4] if entry[0].stem == "folk")
+    example = read_example(corpora / "examples/ballad.mid")
+    assert grooves.arrange_excerpt(example, style, names, tmp_path / "take", np.random.default_rng(0))
+    assert chord_tone_share(read_example(tmp_path / "take.mid")) > 0.75

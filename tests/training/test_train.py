@@ -1,0 +1,67 @@
+import shutil
+
+import numpy as np
+import pytest
+
+import symchord
+from symchord.cli.main import main
+from symchord.symbolic.learned.features import Texture
+from symchord.symbolic.learned.model import load_model
+
+torch = pytest.importorskip("torch", reason="the train extra is not installed")
+
+
+@pytest.fixture(autouse=True)
+def small_batches(monkeypatch):
+    monkeypatch.setattr("symchord.training.batches.ROWS", 1)
+    monkeypatch.setattr("symchord.training.batches._POOL", 4)
+
+
+def train(*arguments):
+    return main(["train", *map(str, arguments)])
+
+
+def test_numpy_inference_matches_the_trained_network(corpora):
+    from symchord.training.torch_network import forward
+
+    texture, model = Texture(symchord.load(corpora / "examples/blues.mid")), load_model()
+    features = texture.features(0, texture.count // 16 * 16)
+    weights = {name: torch.from_numpy(value) for name, value in model.weights.items()}
+    wanted = forward(weights, torch.from_numpy(features)[None])[0].numpy()
+    np.testing.assert_allclose(model.network(features), wanted, atol=2e-3)
+
+
+def test_training_is_seeded_and_shows_progress(corpora, tmp_path, capsys):
+    for name, seed in (("a", 1), ("b", 1), ("c", 2)):
+        assert train(corpora / "examples", "-o", tmp_path / name, "--steps", 2, "--seed", seed) == 0
+    a, b, c = ((tmp_path / name).read_bytes() for name in "abc")
+    assert a == b != c
+    assert "2/2" in capsys.readouterr().err
+
+
+def test_fine_tuning_learns_a_users_own_way_of_labelling(corpora, tmp_path, capsys):
+    song = shutil.copy(corpora / "examples/blues.mid", tmp_path)
+    (tmp_path / "blues.lab").write_text((corpora / "examples/blues.lab").read_text().replace(":7", ":maj"))
+    (tmp_path / "unlabelled.mid").write_bytes((tmp_path / "blues.mid").read_bytes())
+    assert train(tmp_path, "-o", tmp_path / "triads.npz", "--fine-tune", "--steps", 60) == 0
+    assert "passed over" in capsys.readouterr().err
+
+    def sevenths(**options):
+        return sum(
+            s.end - s.start for s in symchord.analyze(song, **options).chords if s.chord.quality == "7"
+        )
+
+    assert sevenths(model=tmp_path / "triads.npz") < sevenths() / 2
+
+
+def test_wrong_arguments_fail_before_any_training(corpora, tmp_path, capsys):
+    examples = shutil.copytree(corpora / "examples", tmp_path / "examples")
+    (tmp_path / "empty").mkdir()
+    for arguments, status, cause in (
+        ([examples, "-o", examples / "blues.lab"], 1, "is an input"),
+        ([tmp_path / "empty", "-o", tmp_path / "m"], 1, "no MIDI file"),
+        ([examples, "-o", tmp_path / "m", "--shares", "1,2"], 2, "--shares"),
+        ([examples, "-o", tmp_path / "m", "--steps", 0], 2, "--steps"),
+    ):
+        assert train(*arguments) == status
+        assert cause in capsys.readouterr().err
