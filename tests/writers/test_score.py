@@ -88,8 +88,11 @@ def test_symbols_and_numerals_survive_musicxml(work):
     again = symchord.load(xml.encode())
     assert in_quarters(again) == in_quarters(result.piece)
     assert written_in_quarters(again) == expected(result)
-    texts = {(at, e.content.rpartition(" ")[2]) for at, e in placed(again._score, expressions.TextExpression)}
-    assert {(round(s.start_quarter, 4), s.roman) for s in result.chords if s.roman} <= texts
+    texts = {
+        (round(at, 2), e.content.rpartition(" ")[2])
+        for at, e in placed(again._score, expressions.TextExpression)
+    }
+    assert {(round(s.start_quarter, 2), s.roman) for s in result.chords if s.roman} <= texts
 
 
 def test_notes_agree_with_music21s_own_reading():

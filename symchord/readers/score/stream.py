@@ -169,7 +169,10 @@ def _written(movement: Movement, timeline: Timeline) -> list[WrittenChord]:
             chord = from_chord_symbol(symbol)
             if chord is not None:
                 fifths = staff.transposition(in_force(instruments, quarter)).fifths
-                chords.setdefault(round(max(quarter, movement.start), 9), transposed(chord, fifths))
+                # MusicXML gives a symbol's place within a note only to the nearest division.
+                usual = round(quarter * 48) / 48
+                place = max(usual if abs(usual - quarter) < 3e-4 else quarter, movement.start)
+                chords.setdefault(round(place, 9), transposed(chord, fifths))
     starts = sorted(chords)
     if not starts:
         return []
