@@ -179,7 +179,7 @@ def _with_signs(text: str) -> str:
 
 
 def _numeral(change: Change) -> tuple[str, str]:
-    match = _NUMERAL.fullmatch(change.span.roman or "")
+    match = _NUMERAL.fullmatch((change.span.roman or "").replace("[no3][add4]", "sus4"))
     if not match or change.span.key is None:
         return r"\skip ", ""
     signs, numeral, rest, target = match.groups()

@@ -11,7 +11,7 @@ from symchord.theory.pitch import accidentals, degree_fifths, note_fifths
 from symchord.writers.captions import printable, title_of
 from symchord.writers.notation import NotatedBar, fitting_metre, key_prefix, notate
 
-_SUSPENSION = re.compile(r"([#b]*)([IV]+)(7?)sus([24])")
+_SUSPENSION = re.compile(r"([#b]*)([IV]+)(7?)(?:sus|\[no3\]\[add)([24])\]?")
 _NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII")
 _CUSTOMARY = {Fraction(1, 3): ".33", Fraction(2, 3): ".67", Fraction(1, 6): ".17", Fraction(5, 6): ".83"}
 

@@ -25,7 +25,7 @@ from symchord.writers.melody import Stroke, beat_strokes, is_low, melody_strokes
 from symchord.writers.notation import key_prefix, notate, quarters_per_minute, signature_key
 from symchord.writers.romantext import exact_figure
 
-_NUMERAL_TEXT = re.compile(r"(?:[A-Ga-g][#b]*: )?[#b]*(?:[IV]+|[iv]+)(?:[oø+Mbd\d]|sus|\[add6\]|/[IViv]+)*")
+_NUMERAL_TEXT = re.compile(r"(?:[A-Ga-g][#b]*: )?[#b]*(?:[IV]+|[iv]+)(?:[oø+Mbd\d]|sus|\[\w+\]|/[IViv]+)*")
 
 
 class _HeldNotes:
