@@ -1,5 +1,6 @@
 """Workers on a Dask cluster. Files go to them as bytes, so they need no shared disk."""
 
+import asyncio
 import contextlib
 import functools
 import os
@@ -35,6 +36,7 @@ class ClusterWorkers:
         }
         packed = pack_task(replace(task, options=task.options | files))
         try:
+            self._knock()
             self._client = self._dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except ValueError as error:
             raise OptionError(f"{address!r} is not a scheduler's address, such as tcp://HOST:8786") from error
@@ -80,6 +82,21 @@ class ClusterWorkers:
     def close(self) -> None:
         with contextlib.suppress(Exception):
             self._client.close()
+
+    def _knock(self) -> None:
+        """A Client waits for ever on a port that accepts and says nothing, such as the dashboard's."""
+
+        async def shake_hands() -> None:
+            security = self._dask.Security().get_connection_args("client")
+            connecting = self._dask.comm.connect(self._address, **security)
+            await (await asyncio.wait_for(connecting, CONNECT_SECONDS)).close()
+
+        runner = self._dask.utils.LoopRunner()
+        runner.start()
+        try:
+            runner.run_sync(shake_hands)
+        finally:
+            runner.stop()
 
     def _failure(self, error: Exception) -> SymchordError:
         if isinstance(error, CancelledError | OSError) or self._client.status != "running":

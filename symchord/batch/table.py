@@ -13,7 +13,7 @@ from symchord._extras import require
 from symchord._files import atomic_path
 from symchord.errors import OptionError
 
-_ROWS_AT_ONCE = 16_384
+_ROWS_AT_ONCE = 4096
 _PARQUET_TYPES = {"bar": "int64"} | dict.fromkeys(("file", "harte", "symbol", "key", "roman"), "string")
 
 
