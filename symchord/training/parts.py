@@ -127,6 +127,36 @@ def block_chords(chords: list[Harmony], rng: random.Random) -> Iterator[Stroke]:
                 yield from ((start, start + (end - start) * length, pitch) for pitch in voicing)
 
 
+def colour(chords: list[Harmony], rng: random.Random) -> Iterator[Stroke]:
+    """One part that adds the scale's seventh, sixth or fourth, which a chart would not bother to name."""
+    rhythm, floor, chance = rng.choice((*_RHYTHMS, (8,))), rng.randint(55, 74), rng.uniform(0.15, 0.6)
+    for chord in chords:
+        extras = [
+            tone for up in (10, 10, 10, 11, 9, 5, 2) if (tone := (chord.tones[0] + up) % 12) in chord.scale
+        ]
+        extra = rng.choices(extras) if extras else []
+        for _, start, end in _pulse(chord, rhythm):
+            tones = (
+                rng.choice(chord.tones),
+                *(extra if rng.random() < chance else [rng.choice(chord.tones)]),
+            )
+            yield from ((start, end, pitch) for pitch in _above(floor, tones))
+
+
+def blues_lick(chords: list[Harmony], rng: random.Random) -> Iterator[Stroke]:
+    """A pentatonic figure with a flat seventh that moves with the root."""
+    figure = [0, *rng.choices([0, 0, 3, 5, 7, 7, 10, 10, 12, -2], k=rng.choice([3, 7]))]
+    rhythm, floor = (
+        rng.choice([(0.5,), (0.25,), (0.75, 0.75, 0.5), (0.5, 0.25, 0.25)]),
+        rng.choice([33, 40, 52, 64]),
+    )
+    for chord in chords:
+        if chord.bass == chord.tones[0] and (chord.bass + 11) % 12 not in chord.tones:
+            root = _above(floor, chord.tones[:1])[0]
+            for count, start, end in _pulse(chord, rhythm):
+                yield start, start + 0.8 * (end - start), root + figure[count % len(figure)]
+
+
 def power_chords(chords: list[Harmony], rng: random.Random) -> Iterator[Stroke]:
     """Root and fifth, as a distorted guitar plays them."""
     rhythm = rng.choice((*_RHYTHMS, (8,)))

@@ -16,12 +16,12 @@ Weights = Mapping[str, Tensor]
 _INTERVALS = torch.from_numpy(shape.INTERVALS)
 
 
-def fresh_weights(rng: np.random.Generator, width: int = shape.WIDTH) -> dict[str, np.ndarray]:
+def fresh_weights(rng: np.random.Generator) -> dict[str, np.ndarray]:
     """Random weights, with every block starting as the identity."""
     weights = {}
-    for name, size in shape.weight_shapes(width).items():
-        silent = name.endswith((".out", ".bias"))
-        weights[name] = (rng.standard_normal(size) * (0 if silent else size[0] ** -0.5)).astype(np.float32)
+    for name, size in shape.weight_shapes().items():
+        gain = 0 if name.endswith((".out", ".bias")) else 0.3 if name.endswith(".leave") else 1
+        weights[name] = (rng.standard_normal(size) * gain * size[0] ** -0.5).astype(np.float32)
     return weights
 
 
@@ -40,8 +40,8 @@ def _level(weights: Weights, state: Tensor, depth: int) -> Tensor:
         state = _block(weights, state, f"down{depth}{number}", block)
     if depth + 1 < len(LEVELS):
         groups = state.unflatten(1, (-1, LEVELS[depth + 1].stride))
-        pooled = groups.mean(2)
-        state = (groups + (_level(weights, pooled, depth + 1) - pooled)[:, :, None]).flatten(1, 2)
+        coarse = _level(weights, groups.mean(2) @ weights[f"level{depth + 1}.enter"], depth + 1)
+        state = (groups + (coarse @ weights[f"level{depth + 1}.leave"])[:, :, None]).flatten(1, 2)
     for number, block in enumerate(LEVELS[depth].up):
         state = _block(weights, state, f"up{depth}{number}", block)
     return state

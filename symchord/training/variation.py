@@ -11,29 +11,25 @@ from symchord.training import parts
 from symchord.training.examples import Example
 from symchord.training.performance import perform
 
-_BAND = (parts.block_chords,) * 4 + (
-    parts.arpeggio,
-    parts.melody,
-    parts.melody,
-    parts.riff,
-    parts.power_chords,
-)
+_BAND = (parts.block_chords, parts.block_chords, parts.melody, parts.colour) * 2
+_BAND += (parts.arpeggio, parts.riff, parts.power_chords, parts.blues_lick)
 
 
 def vary(example: Example, rng: np.random.Generator) -> Example:
     """The piece with another texture, tempo, player or grid; now and then almost as it is."""
-    pianistic = len(np.unique(example.notes["program"])) == 1
+    pianistic, solo = (len(np.unique(example.notes[column])) == 1 for column in ("program", "channel"))
+    played = rng.random() < (0.28 if pianistic else 0.06)
     texture = rng.random()
-    if texture < 0.035:
+    if rng.random() < (0.36 if solo else 0.1):  # A solo piano arrangement has room for a band.
+        example, played = _with_band(example, rng), False
+    elif texture < 0.04:
         example = _with_notes(example, top_line(example.notes))
-    elif texture < 0.17:
-        example = _with_band(example, rng)
-    elif texture < 0.27 and pianistic:
+    elif texture < 0.16 and pianistic:
         example = _as_keyboard_piece(example, rng)
-    elif texture < 0.40:
+    elif texture < 0.31:
         example = _with_notes(example, _rescored(example.notes, rng))
     example = _at_tempo(example, float(np.exp(rng.normal(0, 0.2))))
-    if rng.random() < (0.22 if pianistic else 0.06):
+    if played:
         return perform(example, rng, pedal=pianistic and rng.random() < 0.8)
     if rng.random() < 0.3:
         example = _with_notes(example, _loosened(example.notes, rng))
@@ -62,22 +58,40 @@ def top_line(notes: Notes) -> Notes:
 
 
 def _with_band(example: Example, rng: np.random.Generator) -> Example:
-    """Up to ten more parts, which come and go."""
+    """Up to a dozen more parts, which come and go."""
     chords, dice = parts.harmonies(example), random.Random(int(rng.integers(2**32)))
     if not chords:
         return example
     if rng.random() < 0.35:
         chords = parts.anticipated(chords, dice)
-    own = example.notes if rng.random() < 0.7 else top_line(example.notes)
-    layers = [own, parts.play(parts.block_chords, example, chords, dice, 16)]
-    if rng.random() < 0.9 or own is not example.notes:
+    singer, own = top_line(example.notes), example.notes
+    sung = np.isin(own["start"] * 128e3 + own["pitch"], singer["start"] * 128e3 + singer["pitch"])
+    singer["channel"] = 30
+    layers, keeps_own = [singer], rng.random() < 0.8
+    if keeps_own:
+        layers += _shared_out(own if rng.random() < 0.3 else own[~sung], rng)
+    if rng.random() < 0.6 or not keeps_own:
+        layers.append(parts.play(parts.block_chords, example, chords, dice, 16))
+    if rng.random() < 0.9 or not keeps_own:
         layers.append(parts.play(parts.bass_line, example, chords, dice, 17))
     for channel in range(18, 18 + rng.integers(0, 9)):
         entry = dice.randrange(len(chords)) if rng.random() < 0.6 else 0
-        stretch = chords[entry : entry + dice.randint(8, 100)]
+        stretch = chords[entry : entry + dice.randint(16, 160)]
         layers.append(parts.play(dice.choice(_BAND), example, stretch, dice, channel))
     notes = np.concatenate(layers)
     return _with_notes(example, _rescored(notes, rng, drop=False) if rng.random() < 0.5 else notes)
+
+
+def _shared_out(notes: Notes, rng: np.random.Generator) -> list[Notes]:
+    """An accompaniment, with its upper notes doubled by up to two more instruments."""
+    layers = [notes]
+    for channel in range(27, 27 + rng.integers(3)):
+        double = notes[(notes["pitch"] >= rng.integers(48, 62)) & (rng.random(len(notes)) < 0.8)]
+        double["channel"] = channel
+        double["pitch"] += rng.choice([0, 12])
+        double["end"] = double["release"] = double["release"] + rng.choice([0, 0, 0.1])
+        layers.append(double)
+    return layers
 
 
 def _as_keyboard_piece(example: Example, rng: np.random.Generator) -> Example:

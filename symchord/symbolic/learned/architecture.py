@@ -21,22 +21,26 @@ class Block(NamedTuple):
 
 
 class Level(NamedTuple):
-    """Blocks before and after the coarser levels, on slices pooled by `stride`."""
+    """Blocks before and after the coarser levels, on slices pooled by `stride`.
+
+    The finest level does most of the arithmetic, so it is the narrowest.
+    """
 
     stride: int
+    width: int
     down: tuple[Block, ...]
     up: tuple[Block, ...]
 
 
 LEVELS = (
-    Level(1, (Block(1, False),), (Block(2, True), Block(1, False))),
-    Level(2, (Block(1, True),), (Block(1, True),)),
-    Level(2, (Block(1, True),), (Block(2, True), Block(1, True))),
-    Level(4, (Block(1, True), Block(2, True)), (Block(4, True), Block(1, True))),
+    Level(1, 32, (Block(1, False),), (Block(2, True), Block(1, False))),
+    Level(2, 48, (Block(1, True),), (Block(1, False),)),
+    Level(2, 48, (Block(1, True),), (Block(2, True), Block(1, True))),
+    Level(4, 64, (Block(1, True), Block(2, True)), (Block(4, True), Block(1, True))),
 )
 ALIGNMENT = 16  # The product of the strides.
 REACH = 192  # Slices on either side that can affect an output; a multiple of ALIGNMENT.
-WIDTH = 64
+WIDTH = LEVELS[0].width
 MESSAGE = 8  # Channels that a root passes to the others.
 
 QUALITY_NAMES = tuple(QUALITIES)
@@ -48,15 +52,19 @@ INTERVALS: NDArray[np.int64] = (np.arange(12)[:, None] - np.arange(12)) % 12
 """`INTERVALS[source, root]` is how far the source lies above the root."""
 
 
-def weight_shapes(width: int) -> dict[str, tuple[int, ...]]:
+def weight_shapes() -> dict[str, tuple[int, ...]]:
     """The name and shape of every weight."""
     shapes: dict[str, tuple[int, ...]] = {
-        "input.pitches": (PER_PITCH_CLASS * 12, width),
-        "input.slice": (PER_SLICE, width),
-        "output.weight": (width, OUTPUTS),
+        "input.pitches": (PER_PITCH_CLASS * 12, WIDTH),
+        "input.slice": (PER_SLICE, WIDTH),
+        "output.weight": (WIDTH, OUTPUTS),
         "output.bias": (OUTPUTS,),
     }
     for depth, level in enumerate(LEVELS):
+        width = level.width
+        if depth:
+            finer = LEVELS[depth - 1].width
+            shapes |= {f"level{depth}.enter": (finer, width), f"level{depth}.leave": (width, finer)}
         for side, blocks in (("down", level.down), ("up", level.up)):
             for number, block in enumerate(blocks):
                 name = f"{side}{depth}{number}"

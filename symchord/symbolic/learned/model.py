@@ -30,7 +30,7 @@ class Decoding:
     root: float = 0.5
     bass: float = 1.0
     key: float = 0.3
-    change: float = 0.5
+    change: float = 1.0
     key_change: float = 0.5
     lerdahl: float = 0.02
     confidence_slope: float = 1.0
@@ -89,8 +89,7 @@ def _parse(data: bytes, name: str) -> Model:
                 raise InputError(
                     f"{name}: this model has format {header['version']}; upgrade symchord to use it"
                 )
-            width = len(_array(archive, "down00.bias", (-1,)))
-            weights = {key: _array(archive, key, shape) for key, shape in weight_shapes(width).items()}
+            weights = {key: _array(archive, key, shape) for key, shape in weight_shapes().items()}
         decoding = {key: float(value) for key, value in header["decoding"].items()}
         if not all(map(math.isfinite, decoding.values())):
             raise ValueError("not finite")

@@ -4,59 +4,88 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from symchord.symbolic.learned.architecture import ALIGNMENT, INTERVALS, LEVELS, MESSAGE, Block
+from symchord.symbolic.learned.architecture import (
+    ALIGNMENT,
+    INTERVALS,
+    LEVELS,
+    MESSAGE,
+    OUTPUTS,
+    WIDTH,
+    Block,
+)
 from symchord.symbolic.learned.features import PER_PITCH_CLASS, Singles
+
+_TILE = 64  # Slices at a time: their intermediate results stay in the processor's cache.
 
 
 class Network:
-    """Weights laid out so that each step across the roots is one matrix product."""
+    """Weights laid out so that each step across the roots is one matrix product.
+
+    A state has one row for each slice, holding the channels of its 12 roots side by side.
+    """
 
     def __init__(self, weights: Mapping[str, np.ndarray]) -> None:
         self.weights = {name: np.asarray(value, dtype=np.float32) for name, value in weights.items()}
-        self.width = width = self.weights["input.slice"].shape[1]
-        pitches = self.weights["input.pitches"].reshape(PER_PITCH_CLASS, 12, width)[:, INTERVALS]
+        pitches = self.weights["input.pitches"].reshape(PER_PITCH_CLASS, 12, WIDTH)[:, INTERVALS]
         self.entry = np.concatenate(
-            [pitches.reshape(-1, 12 * width), np.tile(self.weights["input.slice"], 12)]
+            [pitches.reshape(-1, 12 * WIDTH), np.tile(self.weights["input.slice"], 12)]
         )
-        self.hearing = {
-            name: value.reshape(12, MESSAGE, width)[INTERVALS].transpose(0, 2, 1, 3).reshape(-1, 12 * width)
-            for name, value in self.weights.items()
-            if name.endswith(".hear")
-        }
+        for name, value in self.weights.items():
+            if name.endswith(".hear"):
+                spread = value.reshape(12, MESSAGE, -1)[INTERVALS].transpose(0, 2, 1, 3)
+                self.weights[name] = spread.reshape(12 * MESSAGE, -1)
+            elif name.endswith(".bias"):
+                self.weights[name] = np.tile(value, 12)
+        # NumPy's maximum is several times faster against an array than against a scalar.
+        self.zeros = np.zeros(_TILE * 12 * max(level.width for level in LEVELS), dtype=np.float32)
 
     def __call__(self, features: Singles) -> Singles:
         """Logits of (slices, 12 roots, OUTPUTS) from features of (slices, FEATURES)."""
         count = len(features)
-        state = np.zeros((count + -count % ALIGNMENT, 12 * self.width), dtype=np.float32)
+        state = np.zeros((count + -count % ALIGNMENT, 12 * WIDTH), dtype=np.float32)
         np.matmul(features, self.entry, out=state[:count])
-        np.maximum(state, 0, out=state)
-        self._level(state, 0)
-        logits = state[:count].reshape(-1, self.width) @ self.weights["output.weight"]
-        return (logits + self.weights["output.bias"]).reshape(count, 12, -1)
+        np.maximum(state, self.zeros[: 12 * WIDTH], out=state)
+        logits = _by_root(self._level(state, 0)[:count], self.weights["output.weight"])
+        logits += self.weights["output.bias"]
+        return logits.reshape(count, 12, OUTPUTS)
 
-    def _level(self, state: Singles, depth: int) -> None:
+    def _level(self, state: Singles, depth: int) -> Singles:
+        spare = np.empty_like(state)
         for number, block in enumerate(LEVELS[depth].down):
-            self._block(state, f"down{depth}{number}", block)
+            state, spare = self._block(state, f"down{depth}{number}", block, spare), state
         if depth + 1 < len(LEVELS):
-            groups = state.reshape(-1, LEVELS[depth + 1].stride, state.shape[1])
-            pooled = groups.mean(axis=1)
-            coarse = pooled.copy()
-            self._level(coarse, depth + 1)
-            coarse -= pooled
-            groups += coarse[:, None]
+            stride, name = LEVELS[depth + 1].stride, f"level{depth + 1}"
+            groups = state.reshape(-1, stride, state.shape[1])
+            coarse = _by_root(groups.sum(axis=1), self.weights[f"{name}.enter"] / stride)
+            groups += _by_root(self._level(coarse, depth + 1), self.weights[f"{name}.leave"])[:, None]
         for number, block in enumerate(LEVELS[depth].up):
-            self._block(state, f"up{depth}{number}", block)
+            state, spare = self._block(state, f"up{depth}{number}", block, spare), state
+        return state
 
-    def _block(self, state: Singles, name: str, block: Block) -> None:
-        rows, reach = state.reshape(-1, self.width), 12 * block.dilation
-        past, present, future = self.weights[f"{name}.time"].reshape(3, self.width, self.width)
-        hidden = rows @ present
-        hidden[reach:] += rows[:-reach] @ past
-        hidden[:-reach] += rows[reach:] @ future
-        by_slice = hidden.reshape(state.shape)
+    def _block(self, state: Singles, name: str, block: Block, out: Singles) -> Singles:
+        count, width, reach = len(state), state.shape[1] // 12, block.dilation
+        past, present, future = self.weights[f"{name}.time"].reshape(3, width, width)
+        bias, leaving = self.weights[f"{name}.bias"], self.weights[f"{name}.out"]
         if block.mixes:
-            messages = np.maximum(rows @ self.weights[f"{name}.send"], 0)
-            by_slice += messages.reshape(len(state), -1) @ self.hearing[f"{name}.hear"]
-        by_slice += np.tile(self.weights[f"{name}.bias"], 12)
-        np.maximum(hidden, 0, out=hidden)
-        rows += hidden @ self.weights[f"{name}.out"]
+            messages = np.maximum(_by_root(state, self.weights[f"{name}.send"]), self.zeros[: 12 * MESSAGE])
+            np.matmul(messages, self.weights[f"{name}.hear"], out=out)
+        for first in range(0, count, _TILE):
+            stop = min(first + _TILE, count)
+            hidden = _by_root(state[first:stop], present)
+            before, after = (
+                state[max(first - reach, 0) : max(stop - reach, 0)],
+                state[first + reach : stop + reach],
+            )
+            hidden[len(hidden) - len(before) :] += _by_root(before, past)
+            hidden[: len(after)] += _by_root(after, future)
+            if block.mixes:
+                hidden += out[first:stop]
+            hidden += bias
+            np.maximum(hidden, self.zeros[: hidden.size].reshape(hidden.shape), out=hidden)
+            np.add(state[first:stop], _by_root(hidden, leaving), out=out[first:stop])
+        return out
+
+
+def _by_root(state: Singles, matrix: Singles) -> Singles:
+    """The same matrix applied to each root's channels."""
+    return (state.reshape(-1, len(matrix)) @ matrix).reshape(len(state), 12 * matrix.shape[1])
