@@ -48,6 +48,7 @@ def analyze_material(
     parameters = choose_parameters(preset, variant, chords, beats_per_bar)
     grid, details = beat_grid(material), {"preset": preset}
     if material.notes is not None:
+        parameters = replace(parameters, overtones=(0.0, 0.0))
         features = note_features(material.notes, grid.boundaries, parameters)
         return analyze_features(features, grid, parameters, variant, key, details)
     assert material.samples is not None

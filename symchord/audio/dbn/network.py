@@ -97,8 +97,7 @@ def key_ratings(chords: ChordSet, smoothing: float) -> Floats:
 def observe(features: Features, parameters: Parameters, variant: str) -> Observations:
     """How well each chord explains each beat's chroma."""
     chords = chord_set(parameters.chords)
-    means = parameters.other_tone + (parameters.chord_tone - parameters.other_tone) * chords.tones
-    treble = _log_gaussians(features.treble, means, parameters.treble_variance)
+    treble = _log_gaussians(features.treble, _treble_means(chords, parameters), parameters.treble_variance)
     treble[features.silent] = _RULED_OUT
     treble[features.silent, -1] = 0.0
     if "B" not in variant:
@@ -108,6 +107,13 @@ def observe(features: Features, parameters: Parameters, variant: str) -> Observa
         for nominal in (parameters.bass_on_hold, parameters.bass_on_change)
     )
     return Observations(treble + held, treble + begun)
+
+
+def _treble_means(chords: ChordSet, parameters: Parameters) -> Floats:
+    roots = np.eye(12)[[chord.root_pitch_class or 0 for chord in chords.chords]]
+    fifth, third = parameters.overtones
+    others = parameters.other_tone + fifth * np.roll(chords.tones, 7, 1) + third * np.roll(roots, 4, 1)
+    return np.where(chords.tones > 0, parameters.chord_tone, others)
 
 
 def bass_notes(features: Features, parameters: Parameters, path: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -24,6 +24,7 @@ class Parameters:
 
     chord_tone: float = 1.0  # Means of the treble chroma.
     other_tone: float = 0.0
+    overtones: tuple[float, float] = (0.0, 0.0)  # Added a fifth above any tone, and a third above the root.
     treble_variance: float = 0.2
     bass_variance: float = 0.1
     bass_on_change: float = 0.8
@@ -43,20 +44,21 @@ PAPER = Parameters()
 TUNED = Parameters(
     chords="wide",
     metres=(4, 3),
-    treble=(40, 52, 66, 85),
+    treble=(40, 52, 69, 87),
     compression=0.3,
     median_frames=3,
     beat_median=False,
-    floor=0.7,
+    floor=0.4,
     silence=35.0,
     chord_tone=0.8,
     other_tone=0.1,
+    overtones=(0.15, 0.08),
     treble_variance=0.1,
     bass_variance=0.2,
     irregularity=0.005,
     changes={4: (0.8, 0.03, 0.3, 0.03), 3: (0.8, 0.05, 0.1)},
-    key_change=0.0005,
-    key_smoothing=1.5,
+    key_change=0.0001,
+    key_smoothing=0.35,
     triple_cost=0.1,
     rarity={
         **{"7": 0.15, "maj7": 0.2, "m7": 0.2, "m7b5": 0.4, "dim": 0.4, "aug": 0.5, "6": 0.7, "sus4": 0.9},
