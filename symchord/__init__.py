@@ -18,8 +18,10 @@ if TYPE_CHECKING:
     from symchord.arranging import arrange
     from symchord.batch import Outcome, analyze_many
     from symchord.evaluation import Evaluation, compare, evaluate
+    from symchord.grammar.tree import FunctionalTree
     from symchord.loading import load
     from symchord.model.analysis import Analysis, ChordSpan, KeySpan
+    from symchord.model.explanation import Explanation
     from symchord.model.piece import Piece
     from symchord.model.recording import Recording
     from symchord.readers.analysis_json import load_analysis
@@ -34,6 +36,8 @@ __all__ = [
     "Chord",
     "ChordSpan",
     "Evaluation",
+    "Explanation",
+    "FunctionalTree",
     "InputError",
     "Key",
     "KeySpan",
@@ -63,6 +67,8 @@ _HOMES = {
     "Chord": "theory.chord",
     "ChordSpan": "model.analysis",
     "Evaluation": "evaluation",
+    "Explanation": "model.explanation",
+    "FunctionalTree": "grammar.tree",
     "Key": "theory.key",
     "KeySpan": "model.analysis",
     "Outcome": "batch",

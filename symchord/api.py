@@ -105,8 +105,10 @@ def analyze(
     only_chords = piece._chart is not None or (
         piece._score is not None and piece.written and not len(piece.notes)
     )
-    if written or (only_chords and not method and not settings):
-        return finish(_as_written(piece, known_key, _name(source)))
+    if written or (only_chords and not method):
+        as_written = finish(_as_written(piece, known_key, _name(source)))
+        unused = [f"these are the written chords, so the setting {name} was not used" for name in settings]
+        return replace(as_written, warnings=(*as_written.warnings, *unused))
     if method in AUDIO_METHODS:
         return finish(_by_ear(piece, method, known_key, settings))
     method = method or "learned"
@@ -167,7 +169,9 @@ def _as_written(piece: Piece, key: Key | None, name: str) -> Analysis:
 
 
 def _empty_analysis(piece: Piece, method: str) -> Analysis:
-    if len(piece.notes):
+    if piece._chart is not None:
+        reason = "a chart has no notes; name no method for its written chords, or arrange it first"
+    elif len(piece.notes):
         reason = "every note has zero length"
     else:
         reason = "there is only percussion" if len(piece.drums) else "there are no pitched notes"

@@ -16,6 +16,8 @@ from symchord.theory.key import Key
 if TYPE_CHECKING:
     import networkx
 
+    from symchord.grammar.tree import FunctionalTree
+
 
 @dataclass(frozen=True, slots=True)
 class ChordSpan:
@@ -102,7 +104,7 @@ class Analysis:
         """The notes sounding at `time` seconds, which of them are chord tones, and the rival chords."""
         return explain(self, time)
 
-    def tree(self) -> Any:
+    def tree(self) -> "FunctionalTree":
         """The functional harmony of the chords as a tree of tonics, dominants and subdominants."""
         from symchord.grammar.tree import functional_tree
 

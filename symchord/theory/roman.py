@@ -31,6 +31,8 @@ _TARGETS = {
 
 def roman_numeral(chord: Chord, key: Key, following: Chord | None = None) -> str:
     """The chord's numeral in `key`. The chord that follows settles doubtful applied chords."""
+    if following and following.quality == "7" and chord.root_pitch_class == key.pitch_class:
+        following = None  # I7 to IV7 is the blues, and tonicises nothing.
     return _numeral(chord, key, following.root_pitch_class if following else None)
 
 

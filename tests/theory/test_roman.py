@@ -38,7 +38,7 @@ def test_music21_reads_each_numeral_as_the_chord(key):
     [
         ("C", "C/E Dm7/F C/G G7/F Bdim/D Fmaj7 Bb Fm", "I6 ii65 I64 V42 viio6 IVM7 bVII iv"),
         ("C", "D7/F# G E Am C#dim7 Dm C7 F", "V65/V V V/vi vi viio7/ii ii V7/IV IV"),
-        ("C", "C7 G7 F7 Gsus4 C6", "Ib7 V7 IVb7 Vsus4 I[add6]"),
+        ("C", "G7 C7 F7 Gsus4 C6", "V7 Ib7 IVb7 Vsus4 I[add6]"),
         ("Am", "Am G F E7 G#dim7 F#m Gm Bb/D Bm7b5 A", "i VII VI V7 viio7 vi bvii bII6 iiø7 I"),
         ("C#", "D#m G#7 C#", "ii V7 I"),
     ],
