@@ -8,8 +8,8 @@ from symchord.theory.pitch import ACCIDENTAL_SIGNS, note_fifths, note_name, pitc
 
 MAJOR_SCALE = to_mask((0, 2, 4, 5, 7, 9, 11))
 NATURAL_MINOR_SCALE = to_mask((0, 2, 3, 5, 7, 8, 10))
-_USUAL_TONICS = ("C", "Db", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
-_USUAL_TONICS += ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "G#", "A", "Bb", "B")
+_MAJOR_TONICS = ("C", "Db", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
+_MINOR_TONICS = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "G#", "A", "Bb", "B")
 _KEY = re.compile(r"([A-Ga-g])(#{1,2}|b{1,2}|-{1,2}|)[\s:_-]*(m|M|(?i:maj(?:or)?|min(?:or)?))?")
 
 
@@ -58,7 +58,7 @@ class Key:
         return f"{self.tonic} {self.mode}"
 
 
-KEYS = tuple(Key(tonic, "minor" if index >= 12 else "major") for index, tonic in enumerate(_USUAL_TONICS))
+KEYS = (*map(Key, _MAJOR_TONICS), *(Key(tonic, "minor") for tonic in _MINOR_TONICS))
 """The 24 keys in their usual spelling, in the order of `key_index`."""
 
 

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symchord.symbolic.learned.features import FEATURES, Singles, Texture
-from symchord.symbolic.learned.voices import Ints
+from symchord.symbolic.learned.features import FEATURES, Texture
 from symchord.training.examples import Example
 from symchord.training.targets import targets_for
 from symchord.training.variation import vary
@@ -20,9 +19,9 @@ _POOL = 96  # Excerpts held back, so that those of one piece land in different b
 class Batch(NamedTuple):
     """Arrays of (ROWS, SLICES, ...); see `targets_for`."""
 
-    features: Singles
-    targets: Ints
-    emphasis: Singles
+    features: np.ndarray
+    targets: np.ndarray
+    emphasis: np.ndarray
 
 
 def batches(
@@ -57,7 +56,7 @@ def _shuffled_excerpts(
     while True:
         while len(pool) < _POOL:
             neediest = int(np.argmin(filled / shares))
-            example = vary(sets[neediest][rng.integers(len(sets[neediest]))], rng)
+            example = vary(sets[neediest][int(rng.integers(len(sets[neediest])))], rng)
             texture = Texture(example.piece)
             # At most three excerpts of a piece, so that long pieces do not crowd out the rest.
             first = int(np.clip(rng.integers(-_EXCERPT, max(texture.count - 2 * _EXCERPT, 1)), 0, None))

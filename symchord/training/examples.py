@@ -40,8 +40,8 @@ class Example:
         notes = self.notes.copy()
         for column in ("start", "end", "release"):
             notes[column] = warp(notes[column])
-        times = {"chord_times": warp(self.chord_times), "key_times": warp(self.key_times)}
-        return replace(self, notes=notes, timeline=timeline, **times)
+        chord_times, key_times = warp(self.chord_times), warp(self.key_times)
+        return replace(self, notes=notes, timeline=timeline, chord_times=chord_times, key_times=key_times)
 
     def key_at(self, times: Floats) -> np.ndarray:
         """The key at each time, or the nearest one that is labelled."""

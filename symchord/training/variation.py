@@ -11,7 +11,7 @@ from symchord.training import parts
 from symchord.training.examples import Example
 from symchord.training.performance import perform
 
-_BAND = (parts.block_chords, parts.block_chords, parts.melody, parts.colour) * 2
+_BAND: tuple[parts.Part, ...] = (parts.block_chords, parts.block_chords, parts.melody, parts.colour) * 2
 _BAND += (parts.arpeggio, parts.riff, parts.power_chords, parts.blues_lick)
 
 

@@ -75,7 +75,7 @@ def scan(data: bytes, name: str) -> Events:
         division,
         np.array(scanner.ticks, dtype=np.int64),
         np.array(scanner.messages, dtype=np.int64),
-        np.repeat(np.arange(len(sizes)), sizes),
+        np.repeat(np.arange(len(sizes)), sizes.tolist()),
         scanner.extras,
         scanner.track_ends,
         list(scanner.warnings),

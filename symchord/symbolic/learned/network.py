@@ -56,7 +56,7 @@ class Network:
         if depth + 1 < len(LEVELS):
             stride, name = LEVELS[depth + 1].stride, f"level{depth + 1}"
             groups = state.reshape(-1, stride, state.shape[1])
-            coarse = _by_root(groups.sum(axis=1), self.weights[f"{name}.enter"] / stride)
+            coarse = _by_root(groups.sum(axis=1), self.weights[f"{name}.enter"] / np.float32(stride))
             groups += _by_root(self._level(coarse, depth + 1), self.weights[f"{name}.leave"])[:, None]
         for number, block in enumerate(LEVELS[depth].up):
             state, spare = self._block(state, f"up{depth}{number}", block, spare), state

@@ -38,9 +38,8 @@ def cut(voices: Voices, timeline: Timeline) -> Slices:
     if shift is not None:
         beats = _beats_around(timeline, shift, np.append(onsets, last))
         onsets = _snap(onsets, beats)
-        last = max(
-            float(beats[min(np.searchsorted(beats, last - TOGETHER), len(beats) - 1)]), onsets[-1] + 0.01
-        )
+        closing = beats[beats >= last - TOGETHER]
+        last = max(float(closing[0]) if len(closing) else last, float(onsets[-1]) + 0.01)
         extra = np.concatenate([_snap(extra, beats), beats[(beats >= 0) & (beats < last)]])
     edges = np.unique(np.concatenate([onsets, extra[extra < last], [last]]))
     places = np.searchsorted(edges, onsets)
@@ -57,7 +56,7 @@ def _onsets(starts: Floats) -> tuple[Floats, Ints]:
     return starts[new], np.cumsum(new) - 1
 
 
-def _novelty(onsets: Floats, chroma: Floats) -> Floats:
+def _novelty(onsets: Floats, chroma: np.ndarray) -> Floats:
     totals = np.concatenate([np.zeros((1, 12)), np.cumsum(chroma, axis=0)])
     here = np.arange(len(onsets))
     earlier = np.maximum(np.minimum(np.searchsorted(onsets, onsets - 1.203), here - 1), 0)
