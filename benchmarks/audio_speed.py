@@ -57,9 +57,8 @@ def decoding_times(path: Path) -> None:
         features = audio_features(salience, grid.boundaries, parameters)
         started = time.process_time()
         best_path(features, parameters, "MBK", None)
-        print(
-            f"`dbn` decodes {len(grid.beats)} beats in {time.process_time() - started:.2f} s with preset {name}."
-        )
+        seconds = time.process_time() - started
+        print(f"`dbn` decodes {len(grid.beats)} beats in {seconds:.2f} s with preset {name}.")
 
 
 def main() -> None:

@@ -23,9 +23,18 @@ from symchord.readers.audio_formats import UNDECODABLE, audio_format, peek
 from symchord.readers.source import read_source
 
 MAX_STREAM_BYTES = 2**30  # For bytes and open files, which are held in memory whole.
-_BLOCK_VALUES = 2**16
+_BLOCK_VALUES = 2**15
+_SIGNS_OF_A_CUT = ("lacks an end-of-stream", "> file length")  # In the decoder's log, for OGG and AIFF.
 _LOUDEST = 1e10  # Beyond even 32-bit integers stored as floats.
+_FAINT_OFFSET = 1e-3  # As a share of the energy.
 _CANCELLED = 1e-3  # The share of the first channel's energy below which a mix has cancelled itself.
+
+
+class _Memory(io.BytesIO):
+    """A damaged header can ask for a place before the start, and an error in a callback is only printed."""
+
+    def seek(self, offset: int, whence: int = 0, /) -> int:
+        return super().seek(offset if whence else max(offset, 0), whence)
 
 
 def read_audio(source: Any) -> Recording:
@@ -38,7 +47,7 @@ def read_audio(source: Any) -> Recording:
         opened: Any = os.fsencode(source) if os.name == "posix" else name
         return replace(_decode(opened, name, head, size), path=path)
     data, name, found = read_source(source, MAX_STREAM_BYTES)
-    return replace(_decode(io.BytesIO(data), name, peek(data), len(data)), path=found)
+    return replace(_decode(_Memory(data), name, peek(data), len(data)), path=found)
 
 
 def _from_memory(recording: Recording) -> Recording:
@@ -68,27 +77,33 @@ def _decode(opened: Any, name: str, head: bytes, size: int) -> Recording:
         promised = file.frames / file.samplerate if file.frames < 2**62 else 0.0  # Streams give no length.
         _check_length(promised, name)
         title = " ".join("".join(c if c.isprintable() else " " for c in file.title[:1000]).split())
-        samples = _to_analysis_rate(_blocks(file, warnings), file.samplerate, name, warnings)
+        blocks = _Blocks(file)
+        samples = _to_analysis_rate(blocks, file.samplerate, name, warnings)
+        cut = blocks.failed or any(sign in file.extra_info for sign in _SIGNS_OF_A_CUT)
     seconds = len(samples) / RATE
     declared = int.from_bytes(head[4:8], "little") if head[:4] == b"RIFF" else 0
-    if "cut" in warnings or seconds < 0.98 * promised - 0.2 or size < declared < 0x7FFF0000:
+    if cut or seconds < 0.98 * promised - 0.2 or size < declared < 0x7FFF0000:
         if not len(samples):
             raise InputError(f"{name}: the file is cut off before any sound")
         warnings.append(f"the file is damaged or cut off; its first {seconds:.1f} s were read")
-    return Recording(samples, RATE, title, tuple(dict.fromkeys(w for w in warnings if w != "cut")))
+    return Recording(samples, RATE, title, tuple(dict.fromkeys(warnings)))
 
 
-def _blocks(file: Any, warnings: list[str]) -> Iterator[Samples]:
-    step = max(_BLOCK_VALUES // file.channels, 1)
-    while True:
+class _Blocks:
+    """A file's frames, as far as they can be decoded."""
+
+    def __init__(self, file: Any) -> None:
+        self.file, self.failed = file, False
+        # Else soundfile seeks after each block, which fails in a FLAC stream that states no length.
+        file.seekable = lambda: False
+
+    def __iter__(self) -> Iterator[Samples]:
+        step = max(_BLOCK_VALUES // self.file.channels, 1)
         try:
-            block = file.read(step, dtype="float32", always_2d=True)
+            while len(block := self.file.read(step, dtype="float32", always_2d=True)):
+                yield block
         except RuntimeError:
-            warnings.append("cut")
-            return
-        if not len(block):
-            return
-        yield block
+            self.failed = True
 
 
 def _to_analysis_rate(blocks: Iterable[Samples], rate: int, name: str, warnings: list[str]) -> Samples:
@@ -104,7 +119,11 @@ def _to_analysis_rate(blocks: Iterable[Samples], rate: int, name: str, warnings:
         pieces.append(resampler.resample_chunk(mono) if resampler else mono)
     if resampler:
         pieces.append(resampler.resample_chunk(pieces[0], last=True))
-    return np.concatenate(pieces)
+    samples = np.concatenate(pieces)
+    offset = float(samples.sum(dtype=np.float64)) / max(len(samples), 1)
+    if offset**2 * len(samples) > _FAINT_OFFSET * float(samples @ samples):
+        samples -= offset  # It would leak into the bass. A faint one stays, so that silence stays zero.
+    return samples
 
 
 def _mix(block: Samples) -> Samples:

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import os
 from numbers import Real
 from pathlib import Path
 
@@ -42,6 +43,8 @@ def synthesise(
     _check_number("detune", detune, "cents", -1200, 1200)
     if noise is not None:
         _check_number("noise", noise, "decibels below the music", -40, 200)
+    if cache is not None and not isinstance(cache, str | os.PathLike):
+        raise OptionError(f"cache must be the path of a folder, not {cache!r}")
     check_renderable(piece)
     shape = (math.ceil((piece.duration + TAIL_SECONDS) * rate), 2 if stereo else 1)
     if shape[0] * shape[1] > MAX_RENDER_VALUES:
@@ -139,7 +142,8 @@ def write_sound(path: PathLike, recording: Recording) -> None:
             ) as file:
                 for start in range(0, len(samples), _BLOCK):
                     block = np.clip(np.rint(samples[start : start + _BLOCK] * 2**15), -(2**15), 2**15 - 1)
-                    file.write(block.astype(np.int16))
+                    # libsndfile garbles stereo integers in an MP3, and floats would not round-trip in a WAV.
+                    file.write(block / 2**15 if kind == "MP3" else block.astype(np.int16))
         except soundfile.SoundFileError as error:
             cause = getattr(error, "error_string", error)
             raise OutputError(f"{path}: cannot write {kind} at {recording.rate} Hz: {cause}") from error

@@ -16,6 +16,13 @@ from symchord.errors import InputError, OptionError
 
 MAX_SOUNDFONT_BYTES = 2**31
 _WAVE_HEADER = 44
+# A table, its row size, where in a row the pointer is, and the table of four-byte rows that it points into.
+_POINTERS = (
+    (b"phdr", 38, 24, b"pbag"),
+    (b"pbag", 4, 0, b"pgen"),
+    (b"inst", 22, 20, b"ibag"),
+    (b"ibag", 4, 0, b"igen"),
+)
 
 
 class Soundfont(NamedTuple):
@@ -55,7 +62,34 @@ def _read(name: str, inode: int, size: int, changed: int) -> Soundfont:
         raise InputError(f"{name}: a compressed (SF3) soundfont cannot be played; use an SF2 one")
     if int.from_bytes(data[4:8], "little") > len(data):
         raise InputError(f"{name}: the soundfont is cut off")
+    if not _tables_agree(data):
+        raise InputError(f"{name}: the soundfont is damaged")
     return Soundfont(data, name, hashlib.sha256(data).hexdigest())
+
+
+def _chunks(data: memoryview) -> dict[bytes, memoryview]:
+    """RIFF chunks by name; a list goes by the name of its kind."""
+    chunks, place = {}, 0
+    while place + 8 <= len(data) and len(chunks) < 100:
+        name, size = bytes(data[place : place + 4]), int.from_bytes(data[place + 4 : place + 8], "little")
+        body, place = data[place + 8 : place + 8 + size], place + 8 + size
+        name, body = (bytes(body[:4]), body[4:]) if name == b"LIST" else (name, body)
+        if name in chunks:
+            break
+        chunks[name] = body
+    return chunks
+
+
+def _tables_agree(data: bytes) -> bool:
+    """Whether each table points within the next. The synthesiser would print a backtrace if not."""
+    tables = _chunks(_chunks(memoryview(data)[12:]).get(b"pdta", memoryview(b"")))
+    for name, size, offset, target in _POINTERS:
+        rows = tables.get(name, b"")
+        if not len(rows) or len(rows) % size:
+            return False
+        if np.frombuffer(rows, "<u2")[offset // 2 :: size // 2].max() > len(tables.get(target, b"")) // 4:
+            return False
+    return True
 
 
 def play(soundfont: Soundfont, midi: bytes) -> tuple[NDArray[np.int16], int]:

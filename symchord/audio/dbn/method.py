@@ -30,6 +30,8 @@ from symchord.model.timeline import Floats, timeline_from_beats
 from symchord.theory.chord import Chord
 from symchord.theory.key import KEYS, Key
 
+_MINOR_MARGIN = 1.1
+
 
 def analyze_material(
     material: Material,
@@ -76,11 +78,13 @@ def best_path(features: Features, parameters: Parameters, variant: str, key: Key
     """The likeliest path, and its beats in a bar."""
     observations = observe(features, parameters, variant)
     signature = None if key is None else key.sharps * 7 % 12
-    metres = parameters.metres[:1] if variant == "plain" else parameters.metres
-    paths = {m: decode(build_network(parameters, variant, m, signature), observations) for m in metres}
+    rhythms = [rhythm for rhythm in parameters.rhythms if len(rhythm) in parameters.metres]
+    paths = [
+        (decode(build_network(parameters, variant, rhythm, signature), observations), len(rhythm))
+        for rhythm in (rhythms[:1] if variant == "plain" else rhythms)
+    ]
     handicap = parameters.triple_cost * int((~features.silent).sum())
-    metre = max(paths, key=lambda beats: paths[beats].score - handicap * (beats == 3))
-    return paths[metre], metre
+    return max(paths, key=lambda found: found[0].score - handicap * (found[1] == 3))
 
 
 def analyze_features(
@@ -94,7 +98,6 @@ def analyze_features(
     """Decode beat chroma into an Analysis."""
     warnings = []
     if not len(grid.beats):
-        variant = "plain" if variant == "M" else variant
         warnings.append("no beat was found, so there are no bar lines")
     elif variant == "plain":
         warnings.append("the plain model finds no bar lines, so bars are counted from the first beat")
@@ -135,7 +138,7 @@ def _one_signature(chords: list[Chord], seconds: Floats) -> NDArray[np.int64]:
 
 
 def _name_keys(signatures: NDArray[np.int64], chords: list[Chord], seconds: Floats) -> list[Key | None]:
-    """The network knows only signatures. A stretch is minor if the minor tonic outlasts the major one."""
+    """The network knows only signatures. A stretch is minor if the minor tonic clearly lasts longer."""
     keys: list[Key | None] = []
     for tonic, stretch in groupby(zip(signatures.tolist(), chords, seconds, strict=True), lambda row: row[0]):
         rows = list(stretch)
@@ -146,5 +149,5 @@ def _name_keys(signatures: NDArray[np.int64], chords: list[Chord], seconds: Floa
         minor = sum(
             time for _, chord, time in rows if chord.root_pitch_class == relative and "b3" in chord.degrees
         )
-        keys += [KEYS[12 + relative] if minor > major else KEYS[tonic]] * len(rows)
+        keys += [KEYS[12 + relative] if minor > _MINOR_MARGIN * major else KEYS[tonic]] * len(rows)
     return keys

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from symchord.audio.dbn.decoder import Network, Observations
 from symchord.audio.dbn.features import Features
-from symchord.audio.dbn.parameters import Parameters
+from symchord.audio.dbn.parameters import Parameters, Rhythm
 from symchord.model.timeline import Floats
 from symchord.theory.chord import NO_CHORD, Chord, make_chord
 from symchord.theory.key import MAJOR_SCALE
@@ -52,10 +52,12 @@ def chord_set(name: str) -> ChordSet:
     return ChordSet((*chords, NO_CHORD), (*types, "N"), tones.astype(float), basses)
 
 
-def build_network(parameters: Parameters, variant: str, metre: int, signature: int | None = None) -> Network:
-    """The hidden nodes for `metre` beats in a bar. `signature` (a major tonic) fixes the key node."""
+def build_network(
+    parameters: Parameters, variant: str, rhythm: Rhythm, signature: int | None = None
+) -> Network:
+    """The hidden nodes. `signature` (a major tonic) fixes the key node."""
     chords = chord_set(parameters.chords)
-    hold, change = duration_moves() if variant == "plain" else metre_moves(parameters, metre)
+    hold, change = duration_moves() if variant == "plain" else metre_moves(rhythm, parameters.irregularity)
     chord_in_key, key_change = np.zeros((1, len(chords.chords))), parameters.key_change
     if variant == "MBK":
         ratings = key_ratings(chords, parameters.key_smoothing)
@@ -67,12 +69,11 @@ def build_network(parameters: Parameters, variant: str, metre: int, signature: i
         return Network(np.log(hold), np.log(change / (len(chords.chords) - 1)), *keys, chord_in_key - rarity)
 
 
-def metre_moves(parameters: Parameters, metre: int) -> tuple[Floats, Floats]:
+def metre_moves(rhythm: Rhythm, slip: float) -> tuple[Floats, Floats]:
     """Equations 10 and 14: the chances of each step between positions, without and with a chord change."""
+    metre, changes = len(rhythm), np.array(rhythm)
     steps = (np.arange(metre) - np.arange(metre)[:, None]) % metre
-    slip = parameters.irregularity
     moves = np.select([steps == 1, steps <= 2], [1 - slip, slip / 2], 0.0)
-    changes = np.array(parameters.changes[metre])
     return moves * (1 - changes), moves * changes
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 # The MIDI pitches at which a weight leaves 0, reaches 1, leaves 1 and reaches 0.
 Ramp = tuple[float, float, float, float]
+Rhythm = tuple[float, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +32,8 @@ class Parameters:
     bass_on_hold: float = 0.4
 
     irregularity: float = 0.05
-    changes: Mapping[int, tuple[float, ...]] = field(
-        default_factory=lambda: {4: (0.5, 0.1, 0.4, 0.1), 3: (0.5, 0.1, 0.1)}
-    )
+    # Harmonic rhythms: the chance of a chord change on each beat of a bar. The likeliest one is taken.
+    rhythms: tuple[Rhythm, ...] = ((0.5, 0.1, 0.4, 0.1), (0.5, 0.1, 0.1))
     key_change: float = 0.02
     key_smoothing: float = 4.83
     rarity: Mapping[str, float] = field(default_factory=dict)  # Each chord type's cost a beat, in nats.
@@ -56,13 +56,13 @@ TUNED = Parameters(
     treble_variance=0.1,
     bass_variance=0.2,
     irregularity=0.005,
-    changes={4: (0.8, 0.03, 0.3, 0.03), 3: (0.8, 0.05, 0.1)},
+    rhythms=((0.8, 0.03, 0.3, 0.03), (0.8, 0.05, 0.1), (0.9, 0.5, 0.7, 0.5), (0.9, 0.5, 0.6)),
     key_change=0.0001,
     key_smoothing=0.35,
     triple_cost=0.1,
     rarity={
         **{"7": 0.15, "maj7": 0.2, "m7": 0.2, "m7b5": 0.4, "dim": 0.4, "aug": 0.5, "6": 0.7, "sus4": 0.9},
-        **{"maj/3": 0.25, "maj/5": 0.5, "min/b3": 0.5, "min/5": 0.7, "N": 1.0},
+        **{"maj/3": 0.25, "maj/5": 0.5, "min/b3": 0.5, "min/5": 0.7, "N": -0.5},
     },
 )
 PRESETS = {"tuned": TUNED, "paper": PAPER}

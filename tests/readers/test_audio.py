@@ -1,0 +1,125 @@
+import contextlib
+import io
+import sys
+
+import numpy as np
+import pytest
+import soundfile
+
+import symchord
+from symchord.bridge import is_audio
+from symchord.model.recording import RATE
+from symchord.readers import audio
+from symchord.readers.audio import read_audio
+
+
+def tone(rate=22050, seconds=4.0, channels=1):
+    wave = 0.5 * np.sin(2 * np.pi * 440 * np.arange(int(rate * seconds)) / rate)
+    return np.tile(wave[:, None], channels)
+
+
+def encoded(samples, rate=22050, format="WAV", subtype=None):
+    file = io.BytesIO()
+    soundfile.write(file, samples, rate, subtype, format=format)
+    return file.getvalue()
+
+
+def pitch(recording):
+    return np.abs(np.fft.rfft(recording.samples)).argmax() / recording.duration
+
+
+@pytest.mark.parametrize(
+    ("format", "rate", "channels", "subtype"),
+    [
+        ("WAV", 8000, 1, "PCM_U8"),
+        ("WAV", 11025, 2, "FLOAT"),
+        ("WAVEX", 96000, 6, "PCM_24"),
+        ("RF64", 48000, 2, None),
+        ("FLAC", 44100, 2, None),
+        ("OGG", 32000, 1, None),
+        ("OGG", 48000, 1, "OPUS"),
+        ("MP3", 44100, 2, None),
+        ("MP3", 8000, 1, None),
+        ("AIFF", 22050, 1, None),
+    ],
+)
+def test_reads_by_content(tmp_path, format, rate, channels, subtype):
+    data = encoded(tone(rate, 1.0, channels), rate, format, subtype)
+    path = tmp_path / "录音 1.mid"
+    path.write_bytes(data)
+    for source in (path, data, io.BytesIO(data)):
+        assert is_audio(source)
+        recording = read_audio(source)
+        assert (recording.rate, recording.samples.ndim, recording.warnings) == (RATE, 1, ())
+        assert (recording.duration, pitch(recording)) == pytest.approx((1.0, 440), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "data", ["| C | G |".encode("utf-16"), b"RIFF\0\0\0\0RMID", b"ID3 tags", b"", b"riff | C |"]
+)
+def test_other_files_are_not_sound(data):
+    assert not is_audio(data)
+
+
+@pytest.mark.parametrize("format", ["WAV", "FLAC", "OGG", "MP3", "AIFF"])
+def test_a_cut_file_gives_what_is_there_or_an_error(format):
+    data = encoded(tone() + np.random.default_rng(0).normal(0, 0.05, tone().shape), format=format)
+    recording = read_audio(data[: len(data) * 3 // 4])
+    assert 1.4 < recording.duration < 3.1
+    assert "cut off" in recording.warnings[0]
+    with pytest.raises(symchord.InputError, match="cut off"):
+        read_audio(data[:30])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("format", ["WAV", "FLAC", "AIFF"])
+def test_mutated_headers_give_a_result_or_our_error(format):
+    data, random, read = encoded(tone(seconds=0.3), format=format), np.random.default_rng(0), 0
+    for _ in range(60):
+        mutant = bytearray(data)
+        mutant[random.integers(4, 100)] = random.integers(256)
+        with contextlib.suppress(symchord.InputError):
+            assert np.isfinite(read_audio(bytes(mutant)).samples).all()
+            read += 1
+    assert read
+
+
+def test_a_streamed_flac_that_states_no_length_is_read_whole():
+    data = bytearray(encoded(tone(), format="FLAC"))
+    data[22:26] = bytes(4)
+    recording = read_audio(bytes(data))
+    assert (recording.duration, recording.warnings) == (4.0, ())
+
+
+def test_samples_that_are_not_numbers_become_silence():
+    samples = tone()
+    samples[[5, 900, 70000], 0] = np.nan, np.inf, -1e30
+    recording = read_audio(encoded(samples, subtype="FLOAT"))
+    assert np.abs(recording.samples).max() < 1
+    assert "not finite" in recording.warnings[0]
+
+
+def test_channels_in_opposite_phase_do_not_cancel_and_an_offset_is_removed():
+    assert pitch(read_audio(encoded(tone(channels=2) * [1, -1]))) == 440
+    assert pitch(read_audio(encoded(tone() / 10 + 0.5))) == 440
+
+
+def test_an_array_is_read_like_a_file_and_left_alone():
+    samples = (tone(RATE) * 2**15 + 3000).astype(np.int16)
+    recording = symchord.Recording(samples, RATE)
+    assert (read_audio(recording).samples == read_audio(encoded(samples, RATE)).samples).all()
+    assert (recording.samples * 2**15 == samples).all()
+    with pytest.raises(symchord.OptionError, match="frames, channels"):
+        symchord.Recording(samples.T, RATE)
+
+
+def test_refusals_name_the_cause(monkeypatch):
+    with pytest.raises(symchord.InputError, match="MP4 sound is not read"):
+        symchord.analyze(b"\0\0\0\x20ftypM4A " + bytes(100))
+    data = encoded(tone())
+    monkeypatch.setattr(audio, "MAX_RECORDING_SECONDS", 3)
+    with pytest.raises(symchord.InputError, match="longer than the limit"):
+        read_audio(data)
+    monkeypatch.setitem(sys.modules, "soundfile", None)
+    with pytest.raises(symchord.MissingDependencyError, match=r"\[audio\]"):
+        symchord.analyze(data)
