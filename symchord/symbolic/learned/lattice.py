@@ -75,10 +75,6 @@ class LearnedLattice(Lattice):
     def costs(self, segment: int) -> np.ndarray:
         return self._costs[segment]
 
-    def rival_costs(self, segment: int) -> np.ndarray:
-        """Without the segment's length, so that costs compare across a piece."""
-        return self._costs[segment] / self.found.weight[segment]
-
     def distances(self, segment: int) -> np.ndarray:
         return self._edges(segment)[1][(segment - 1) % _BLOCK]
 
