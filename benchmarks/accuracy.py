@@ -9,6 +9,8 @@ import argparse
 import sys
 from pathlib import Path
 
+from tables import table
+
 import symchord
 
 USUAL = ("root", "majmin", "sevenths", "full", "seg", "key")
@@ -21,11 +23,6 @@ PAPERS = {
     "overlap, 109 classes": ("overlap109", "song"),
     "divergence": ("divergence", "song"),
 }
-
-
-def table(title, header, rows):
-    lines = [header, ["---"] + ["---:"] * (len(header) - 1), *rows]
-    print(f"### {title}\n", *(f"| {' | '.join(line)} |" for line in lines), "", sep="\n")
 
 
 def percent(value):
@@ -50,7 +47,7 @@ def scores_table(title, result, columns, leads=()):
         for system in result.systems
     ]
     header = ["System", *columns, *(f"{result.systems[0]}'s lead, {heading}" for heading in leads)]
-    table(f"{title} ({len(result.pieces)} pieces)", header, rows)
+    table(header, rows, f"{title} ({len(result.pieces)} pieces)")
 
 
 def run(folder, suffix, peers, args):
@@ -126,7 +123,7 @@ def main():
     systems = dict.fromkeys(system for result in whole.values() for system in result.systems)
     if systems:
         rows = [[system, *(cell(result, system) for result in whole.values())] for system in systems]
-        table("Root / full on each whole set", ["System", *whole], rows)
+        table(["System", *whole], rows, "Root / full on each whole set")
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import mir_eval
 import numpy as np
+from tables import table
 
 import symchord
 from symchord.audio.material import Beats, Material
@@ -71,7 +72,7 @@ def labelled_pieces(description: str | None) -> Iterator[Labelled]:
 
 def print_table(rows: dict[str, list[Scores]], columns: tuple[str, ...]) -> None:
     """The mean over pieces of each measure, in Markdown. The last line counts the pieces."""
-    print("| | " + " | ".join(columns) + " |\n|---|" + "---:|" * len(columns))
+    lines = []
     counts = dict.fromkeys(columns, 0)
     for name, pieces in rows.items():
         cells = []
@@ -79,8 +80,8 @@ def print_table(rows: dict[str, list[Scores]], columns: tuple[str, ...]) -> None
             values = [scores[column] for scores in pieces if column in scores]
             counts[column] = max(counts[column], len(values))
             cells.append(f"{np.mean(values):.{3 if ' F' in column else 1}f}" if values else "")
-        print(f"| {name} | " + " | ".join(cells) + " |")
-    print("| Pieces | " + " | ".join(map(str, counts.values())) + " |\n")
+        lines.append([name, *cells])
+    table(["", *columns], [*lines, ["Pieces", *counts.values()]])
 
 
 def print_speed(seconds: float, cpu_seconds: float) -> None:
