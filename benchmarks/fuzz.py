@@ -1,0 +1,145 @@
+"""Coverage-guided fuzzing: any bytes give a sound result or symchord's own error, soon and in little memory.
+
+    pip install atheris
+    python benchmarks/fuzz.py midi|analysis|biab [SAMPLES...] [--seconds N] [--megabytes N] [--findings DIR]
+
+An input that crashes, hangs or passes the memory cap ends the run and is saved in the findings folder.
+"""
+
+import argparse
+import contextlib
+import io
+import sys
+import tempfile
+from pathlib import Path
+
+import atheris
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parent.parent))  # For the tests' file builders.
+
+with atheris.instrument_imports(include=["symchord"]):
+    from symchord.api import analyze
+    from symchord.errors import SymchordError
+    from symchord.model.chart import chart_to_piece
+    from symchord.readers import markers  # noqa: F401  (loaded on demand, which would be too late)
+    from symchord.readers.biab import read_biab
+    from symchord.readers.detect import read_bytes
+    from symchord.readers.midi.events import is_midi
+    from symchord.symbolic.learned import method  # noqa: F401
+    from symchord.writers.analysis_json import write_json
+    from symchord.writers.midi import write_midi
+    from symchord.writers.text import write_text
+
+from tests.support import biab, smf  # noqa: E402
+
+LONGEST_INPUT, SECONDS_FOR_ONE_INPUT = 4096, 20
+
+
+def check_notes(piece):
+    for notes in (piece.notes, piece.drums):
+        assert np.isfinite(notes["end"]).all() and (notes["start"] >= 0).all()
+        assert (notes["start"] <= notes["release"]).all() and (notes["release"] <= notes["end"]).all()
+        assert ((notes["pitch"] >= 0) & (notes["pitch"] < 128)).all()
+
+
+def read_midi(data):
+    """The clean copy must be a file that mido reads, with the same notes."""
+    import mido
+
+    if not is_midi(data):
+        return
+    piece, copy = read_bytes(data, "input"), io.BytesIO()
+    check_notes(piece)
+    piece._midi().save(file=copy)
+    mido.MidiFile(file=io.BytesIO(copy.getvalue()))
+    again = read_bytes(copy.getvalue(), "copy")
+    assert len(again.notes) + len(again.drums) == len(piece.notes) + len(piece.drums)
+
+
+def analyze_midi(data):
+    if not is_midi(data):
+        return
+    piece = read_bytes(data, "input")
+    for options in ({}, {"method": "tps"}, {"written": True})[: 3 if piece.written else 2]:
+        result = analyze(piece, **options)
+        assert all(span.start < span.end for span in result.chords)
+        assert all(a.end == b.start for a, b in zip(result.chords, result.chords[1:], strict=False))
+        for write in (write_text, write_json, write_midi):
+            write(result)
+
+
+def read_song(data):
+    piece = chart_to_piece(read_biab(data, "input"))
+    check_notes(piece)
+    assert all(0 <= span.start < span.end for span in piece.written)
+
+
+def midi_seeds():
+    conductor = smf.track(
+        smf.meta(0, 0x03, b"Title"),
+        smf.meta(0, 0x51, b"\x07\xa1\x20"),
+        smf.meta(0, 0x58, [6, 3, 24, 8]),
+        smf.meta(0, 0x59, [0xFD, 1]),
+        smf.meta(0, 0x06, b"Cm7"),
+        smf.meta(480, 0x06, b"G7/B"),
+        smf.meta(0, 0x58, [4, 2, 24, 8]),
+        smf.sysex(0, b"\x41\x10\x42\x12\x40\x12\x15\x01\x18"),
+        smf.sysex(0, b"\x7f\x7f\x04\x04\x00\x42"),
+    )
+    controls = [smf.event(0, 0xB0, *pair) for pair in ((64, 127), (101, 0), (100, 2), (6, 66), (0, 0))]
+    part = smf.track(*controls, smf.event(0, 0xC0, 5), smf.chord(48, 63, 67), smf.chord(47, 62, 65, 67))
+    drums = smf.track(smf.meta(0, 0x21, [1]), smf.meta(0, 0x03, b"Drums"), smf.chord(36, 42, channel=9))
+    yield from (smf.smf(conductor, part, drums, kind=kind) for kind in (0, 1, 2))
+    yield smf.smf(conductor, part, division=0xE728)
+    yield smf.progression(*[(60, 64, 67), (59, 62, 67)] * 10)
+
+
+def song_seeds():
+    chords, melody = biab.one_a_bar("C F G C A D"), [biab.note(900 + 120 * n, 60 + n) for n in range(8)]
+    yield biab.song(chords, chorus=(2, 4, 3), tag=(3, 5, 6), melody=melody)
+    yield biab.song(chords, style=8, version=0x44, melody=melody)
+    yield biab.early_song(chords, chorus=(1, 6, 2))
+
+
+TARGETS = {
+    "midi": (read_midi, midi_seeds),
+    "analysis": (analyze_midi, midi_seeds),
+    "biab": (read_song, song_seeds),
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("target", choices=TARGETS)
+    parser.add_argument("samples", nargs="*", help="folders of further files to start from; only read")
+    parser.add_argument("--seconds", type=int, default=120)
+    parser.add_argument("--megabytes", type=int, default=1024, help="the memory cap")
+    parser.add_argument("--findings", type=Path, default=Path(tempfile.gettempdir(), "symchord-fuzz"))
+    args = parser.parse_args()
+    target, seeds = TARGETS[args.target]
+    corpus = args.findings / args.target  # Kept, so that a later run goes on from this one.
+    corpus.mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(seeds()):
+        target(seed)
+        (corpus / f"seed-{number}").write_bytes(seed)
+
+    def try_input(data):
+        with contextlib.suppress(SymchordError):
+            target(data)
+
+    flags = {
+        "max_total_time": args.seconds,
+        "rss_limit_mb": args.megabytes,
+        "timeout": SECONDS_FOR_ONE_INPUT,
+        "max_len": LONGEST_INPUT,
+        "artifact_prefix": f"{corpus}-",
+        "print_final_stats": 1,
+    }
+    words = [f"-{name}={value}" for name, value in flags.items()]
+    atheris.Setup([sys.argv[0], *words, str(corpus), *args.samples], try_input)
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()
