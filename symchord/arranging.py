@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from symchord._files import PathLike, atomic_path
+from symchord._choices import check_choice
+from symchord._files import PathLike, atomic_path, refuse_to_overwrite
 from symchord.errors import InputError, OptionError
 from symchord.loading import load
 from symchord.model.analysis import Analysis
@@ -16,6 +17,7 @@ from symchord.symbolic.written import analyze_written
 from symchord.synthesis.arrange import arrange_parts
 from symchord.synthesis.band import midi_bytes
 from symchord.synthesis.styles import STYLES
+from symchord.writers import refuse_stray_companions
 from symchord.writers.lab import write_key_lab, write_lab
 
 _MAX_QUARTERS = MAX_BARS // 2  # Keeps the notes of the busiest style well within the limit on notes.
@@ -58,13 +60,13 @@ def arrange(
     Analysis
         The written chords and their keys, timed as in the MIDI file.
     """
-    if style is not None and style not in STYLES:
-        raise OptionError(f"style must be one of {', '.join(STYLES)}, not {style!r}")
+    if style is not None:
+        check_choice("style", style, STYLES)
     if tempo is not None and not (isinstance(tempo, int | float) and SLOWEST_TEMPO <= tempo <= FASTEST_TEMPO):
         raise OptionError(f"tempo must be from {SLOWEST_TEMPO} to {FASTEST_TEMPO}, not {tempo!r}")
     if not isinstance(repeat, int) or repeat < 1:
         raise OptionError(f"repeat must be a whole number from 1, not {repeat!r}")
-    if Path(path).suffix.lower() == ".lab" or not Path(path).stem.strip("."):
+    if Path(path).suffix.lower() not in (".mid", ".midi", ".smf") or not Path(path).stem.strip("."):
         raise OptionError(f"{str(path)!r} is no name for the MIDI file; give one such as song.mid")
 
     chart, source_path = _load_chart(source, style, metre, encoding)
@@ -81,9 +83,12 @@ def arrange(
         Path(path).with_suffix(".lab"): write_lab(labels).encode(),
         Path(path).with_suffix(".key.lab"): write_key_lab(labels).encode(),
     }
+    for target in files:
+        refuse_to_overwrite(target, [source_path])
+    refuse_stray_companions(files)
     with ExitStack() as stack:  # No file is replaced until all three are written.
         for target, content in files.items():
-            stack.enter_context(atomic_path(target, inputs=[source_path])).write_bytes(content)
+            stack.enter_context(atomic_path(target)).write_bytes(content)
     return labels
 
 

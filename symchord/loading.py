@@ -47,8 +47,8 @@ def load(
     """
     if encoding is not None:
         try:
-            "a".encode(encoding)
-        except LookupError:
+            b"\xff".decode(encoding, errors="replace")
+        except (LookupError, ValueError):  # Codecs such as idna are not for files, and cannot replace.
             raise OptionError(f"{encoding!r} is not a text encoding") from None
     if drum_channels is not None and not set(drum_channels) <= set(range(1, 17)):
         raise OptionError("drum channels are numbers from 1 to 16")

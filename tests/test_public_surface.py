@@ -62,18 +62,18 @@ FLAGS = {
     "--method --vocabulary --resolution --key --written --model --beats --soundfont "
     "--set --no-pedal --tracks --track --exclude-tracks --exclude-track "
     "--drum-channels --encoding --metre --meter",
-    "evaluate": "--written --prefix --common --format --out -o --measure --mean --per-piece "
+    "evaluate": "--written --prefix --common --format --out --output -o --measure --mean --per-piece "
     "--histogram --plot",
     "compare": "--method --melisma --estimates --jobs -j --cache --no-cache --prefix --common "
-    "--format --out -o --measure --mean --per-piece --histogram --plot --vocabulary "
+    "--format --out --output -o --measure --mean --per-piece --histogram --plot --vocabulary "
     "--resolution --key --written --model --beats --soundfont --set --no-pedal "
     "--tracks --track --exclude-tracks --exclude-track --drum-channels --encoding "
     "--metre --meter",
-    "arrange": "-o --out --style --tempo --metre --meter --repeat --no-melody --encoding",
+    "arrange": "-o --out --output --style --tempo --metre --meter --repeat --no-melody --encoding",
     "render": "-o --out --soundfont --detune --noise --rate --mono --no-labels --no-pedal "
     "--tracks --track --exclude-tracks --exclude-track --drum-channels --encoding "
     "--metre --meter",
-    "tree": "-f --format -o --out --method --vocabulary --resolution --key --written --model "
+    "tree": "--format -o --out --output --method --vocabulary --resolution --key --written --model "
     "--beats --soundfont --set --no-pedal --tracks --track --exclude-tracks "
     "--exclude-track --drum-channels --encoding --metre --meter",
     "train": "-o --output --fine-tune --model --steps --shares --seed",

@@ -19,7 +19,7 @@ from symchord.batch.schedule import run_all
 from symchord.batch.table import pack_rows, write_table
 from symchord.batch.task import FILE_OPTIONS, Task
 from symchord.errors import OutputError, SymchordError
-from symchord.writers import get_format, render_files
+from symchord.writers import get_format, render_files, would_change
 
 if TYPE_CHECKING:
     from symchord.model.analysis import Analysis
@@ -142,7 +142,11 @@ class Collection:
     def _store(self, item: Input, stamp: Stamp, result: Rendered) -> OutputError | None:
         self._journal.open()
         files = {item.stem + suffix: content for suffix, content in result.files.items()}
+        record = self._record(item)
         try:
+            for name, content in files.items():
+                if record is None or record.outputs.get(name) != stamp_of(self._output(name)):
+                    refuse_neighbour(self._output(name), content, item.path)
             write_together({self._output(name): content for name, content in files.items()})
         except OutputError as error:
             if getattr(error.__cause__, "errno", None) in _HOPELESS:
@@ -154,6 +158,23 @@ class Collection:
             Record(key, item.name, self._format, stamp, self._recipe, item.stem, outputs, result.rows)
         )
         return None
+
+
+def is_beside(folder: str, source: str) -> bool:
+    """Whether a folder holds a source, or the file that it links to."""
+    homes = (os.path.dirname(os.path.abspath(source)), os.path.dirname(os.path.realpath(source)))
+    with contextlib.suppress(OSError):
+        return any(os.path.samefile(folder, home) for home in homes)
+    return False
+
+
+def refuse_neighbour(path: str, content: bytes, source: str) -> None:
+    """A file that is named after a piece and lies beside it is the user's: its labels, score or words."""
+    if would_change(path, content) and is_beside(os.path.dirname(os.path.realpath(path)), source):
+        raise OutputError(
+            f"{path}: this lies beside {os.path.basename(source)} and is not an earlier result, "
+            "so it is not overwritten; choose another folder"
+        )
 
 
 def write_together(files: dict[str, bytes]) -> None:

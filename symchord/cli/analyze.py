@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from symchord._files import refuse_to_overwrite
-from symchord.cli.console import print_content, report
+from symchord.cli.console import print_content, report, standard_input
 from symchord.cli.options import add_analysis_options, analysis_options
 from symchord.errors import OptionError
 from symchord.writers import FORMATS, format_of
@@ -53,12 +53,21 @@ def run(args: argparse.Namespace) -> int:
     _check_usage(args, several)
     options = analysis_options(args)
     with _without_logs() if args.scheduler else contextlib.nullcontext():
-        if several or args.table or args.resume:
+        if several or args.table or args.resume or _lands_beside_input(args):
             from symchord.cli.collection import print_all, write_all
 
             return (write_all if args.out or args.table else print_all)(args, options)
         _run_one(args, options)
     return 0
+
+
+def _lands_beside_input(args: argparse.Namespace) -> bool:
+    """There only a collection's journal can tell an earlier result from the user's own file."""
+    if not (args.out and os.path.isdir(args.out) and os.path.isfile(args.paths[0])):
+        return False
+    from symchord.batch.collection import is_beside
+
+    return is_beside(args.out, args.paths[0])
 
 
 def _path(text: str) -> str:
@@ -89,7 +98,8 @@ def _check_usage(args: argparse.Namespace, several: bool) -> None:
         raise OptionError(f"--format {args.format} of more than one file needs --out DIR")
     if args.out and os.path.lexists(args.out) and not os.path.isdir(args.out):
         raise OptionError(f"{args.out}: --out takes a folder, and this is not one; -o takes a file")
-    if args.output and os.path.isdir(args.output) and args.output != STANDARD_STREAM:
+    output = "" if args.output == STANDARD_STREAM else args.output
+    if output and (os.path.isdir(output) or not os.path.basename(output)):
         raise OptionError(f"{args.output}: -o takes a file, and this is a folder; --out takes a folder")
 
 
@@ -109,6 +119,8 @@ def _run_one(args: argparse.Namespace, options: dict[str, Any]) -> None:
     path, output = args.paths[0], None if args.output == STANDARD_STREAM else args.output
     format = args.format or (format_of(output) if output else "text")
     inputs = ["/dev/stdin" if path == STANDARD_STREAM else path, *filter(None, [args.model, args.soundfont])]
+    if args.out and not os.path.exists(path) and "|" in path:
+        raise OptionError("a chart in quotes has no name to give a file in --out DIR; use -o FILE")
     if output and os.path.isfile(output):
         refuse_to_overwrite(output, inputs)
     if not (output or args.out) and FORMATS[format].binary and sys.stdout.isatty():
@@ -131,13 +143,12 @@ def _run_one(args: argparse.Namespace, options: dict[str, Any]) -> None:
 
 def _analyze(path: str, options: dict[str, Any], args: argparse.Namespace) -> "Analysis":
     source: Any = path
-    if path == STANDARD_STREAM or (os.path.exists(path) and not os.path.isfile(path)):
+    if path == STANDARD_STREAM:
+        source = standard_input()
+    elif os.path.exists(path) and not os.path.isfile(path):  # A named pipe.
         from symchord.batch.task import Upload
 
-        if path == STANDARD_STREAM and sys.stdin is None:
-            raise OptionError("standard input is closed")
-        # A pipe can be read only once, and telling its kind takes a first look.
-        source = Upload.read(sys.stdin if path == STANDARD_STREAM else path).open()
+        source = Upload.read(path).open()
     if args.scheduler is None:
         from symchord.api import analyze
 

@@ -1,9 +1,8 @@
 """Turn a Band-in-a-Box song or a text chart into a MIDI backing track with its labels."""
 
 import argparse
-import sys
 
-from symchord.cli.console import report
+from symchord.cli.console import report, standard_input
 from symchord.synthesis.styles import STYLES
 
 
@@ -15,7 +14,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="CHART",
         help="a song file, a text chart, a chart itself in quotes, or - for standard input",
     )
-    add("-o", "--out", required=True, metavar="OUT.mid", help="OUT.lab and OUT.key.lab are written beside it")
+    add(
+        "-o",
+        "--output",
+        "--out",
+        dest="out",
+        required=True,
+        metavar="OUT.mid",
+        help="OUT.lab and OUT.key.lab are written beside it",
+    )
     add("--style", choices=STYLES, help="default: the chart's own, or one that suits its metre and chords")
     add("--tempo", type=float, metavar="BPM", help="beats a minute, in place of the chart's")
     add("--metre", "--meter", metavar="N/D", help="such as 3/4, in place of the chart's")
@@ -29,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
     from symchord.arranging import arrange
 
     labels = arrange(
-        sys.stdin if args.chart == "-" else args.chart,
+        standard_input() if args.chart == "-" else args.chart,
         args.out,
         style=args.style,
         tempo=args.tempo,

@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from symchord.batch.collection import Collection, Render, Rendered, write_together
+from symchord.batch.collection import Collection, Render, Rendered, refuse_neighbour, write_together
 from symchord.batch.names import Input, assign_stems, gather, plain_stem
 from symchord.batch.schedule import count_jobs, run_all
 from symchord.batch.table import check_table
@@ -122,8 +122,11 @@ def write_one(analysis: "Analysis", inputs: Sequence[str], folder: str, format: 
     item = Input(inputs[0], os.path.basename(inputs[0]))
     assign_stems([item], folder, FORMATS[format].suffixes, keep_clear=inputs)
     _report_renamed([item], folder, format)
-    files = render_files(analysis, format)
-    write_together({os.path.join(folder, item.stem + suffix): content for suffix, content in files.items()})
+    stem = os.path.join(folder, item.stem)
+    files = {stem + suffix: content for suffix, content in render_files(analysis, format).items()}
+    for path, content in files.items():
+        refuse_neighbour(path, content, item.path)
+    write_together(files)
 
 
 def _report_renamed(inputs: Iterable[Input], folder: str, format: str) -> None:

@@ -8,6 +8,8 @@ import sys
 import unicodedata
 from typing import TextIO
 
+from symchord.errors import OptionError
+
 _PLAIN = dict(zip("♭♯♮°øΔ–—−×·•…│┃─━├└┌┐┘┬█±→", "b#=o%^---x.*.||--+`++++#~>", strict=True))
 _ERROR_HANDLER = "symchord.plain"
 
@@ -34,6 +36,15 @@ def prepare_streams() -> None:
             setattr(sys, name, stream := open(os.devnull, "w"))  # noqa: SIM115
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=_ERROR_HANDLER)
+
+
+def standard_input() -> io.BytesIO:
+    """All of it, in memory: a pipe can be read only once, and telling its kind takes a first look."""
+    from symchord.batch.task import Upload
+
+    if sys.stdin is None:
+        raise OptionError("standard input is closed")
+    return Upload.read(sys.stdin).open()
 
 
 def one_line(message: object) -> str:

@@ -1,12 +1,13 @@
 """What `evaluate` and `compare` share: choosing the pieces, and showing the scores."""
 
 import argparse
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from symchord._files import atomic_path, write_atomically
 from symchord.cli.console import print_content, report
-from symchord.errors import OptionError
+from symchord.errors import OptionError, OutputError
 
 if TYPE_CHECKING:
     from symchord.evaluation import Evaluation
@@ -22,8 +23,19 @@ def add_score_options(parser: argparse.ArgumentParser) -> None:
     add("--common", action="store_true", help="leave out pieces that lack an estimate, in place of scoring 0")
 
     add = parser.add_argument_group("output").add_argument
-    add("--format", choices=("table", "csv", "json"), help="by default a table, or as the suffix of --out")
-    add("--out", "-o", metavar="FILE", help="write the scores here, not to standard output")
+    add(
+        "--format",
+        choices=("table", "csv", "json"),
+        help="by default a table, or as the suffix of -o",
+    )
+    add(
+        "-o",
+        "--output",
+        "--out",
+        dest="out",
+        metavar="FILE",
+        help="write the scores here, not to standard output",
+    )
     add(
         "--measure",
         dest="measures",
@@ -40,9 +52,17 @@ def add_score_options(parser: argparse.ArgumentParser) -> None:
 
 def check_score_options(args: argparse.Namespace) -> None:
     """Refuse a mistake now, not after a long run."""
+    from symchord.evaluation.files import Files
     from symchord.evaluation.report import format_of
     from symchord.evaluation.result import measure_named
 
+    args.out = None if args.out == "-" else args.out
+    if args.out and args.plot and os.path.realpath(args.out) == os.path.realpath(args.plot):
+        raise OptionError(f"{args.out}: the scores and the plot each need a file of their own")
+    if args.out and os.path.isfile(args.out):  # Pieces that are not being scored have labels too.
+        real = Path(os.path.realpath(args.out))
+        if real.suffix.lower() in (".lab", ".nc") or Files().music_beside(real):
+            raise OutputError(f"{args.out}: this is an input or belongs to a piece, so it is not overwritten")
     args.format = args.format or (format_of(args.out) if args.out else "table")
     args.measures = [name if name == "all" else measure_named(name) for name in args.measures or ()]
     if args.plot and Path(args.plot).suffix.lower() not in _PICTURES:

@@ -2,10 +2,11 @@
 
 import argparse
 import json
+import os
 from pathlib import Path
 
 from symchord._files import refuse_to_overwrite, write_atomically
-from symchord.cli.console import print_content, report
+from symchord.cli.console import print_content, report, standard_input
 from symchord.cli.options import add_analysis_options, analysis_options
 from symchord.errors import OptionError
 
@@ -16,15 +17,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "source",
         metavar="SOURCE",
-        help="a music file, a stored analysis, or a chart such as '| Dm7 G7 | C |'",
+        help="a music file, a stored analysis, a chart such as '| Dm7 G7 | C |', or - for standard input",
     )
     parser.add_argument(
-        "-f",
         "--format",
         choices=("text", "json", "svg"),
         help="by default that of the file's suffix, or text",
     )
-    parser.add_argument("-o", "--out", metavar="FILE", help="write here, not to standard output")
+    parser.add_argument(
+        "-o", "--output", "--out", dest="out", metavar="FILE", help="write here, not to standard output"
+    )
     add_analysis_options(parser)
 
 
@@ -35,9 +37,10 @@ def run(args: argparse.Namespace) -> int:
     format = args.format or _FORMAT_OF_SUFFIX.get(Path(out or "").suffix.lower())
     if format is None:
         raise OptionError(f"{out}: give --format, or use one of the suffixes .txt .json .svg")
-    if out:
-        refuse_to_overwrite(out, [args.source, args.model, args.soundfont])
-    analysis = analyze(args.source, **analysis_options(args))
+    piped = args.source == "-"
+    if out and os.path.isfile(out):
+        refuse_to_overwrite(out, ["/dev/stdin" if piped else args.source, args.model, args.soundfont])
+    analysis = analyze(standard_input() if piped else args.source, **analysis_options(args))
     for warning in analysis.warnings:
         report(f"warning: {warning}")
     tree = analysis.tree()

@@ -39,11 +39,12 @@ def histogram_text(evaluation: Evaluation, measure: str) -> str:
 
 def histogram_figure(evaluation: Evaluation, measure: str) -> Any:
     """One panel a system, on the same axes, with the mean marked."""
-    from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
+    from symchord.writers.figure import NotebookFigure
+
     counts = _drawable_counts(evaluation, measure)
-    figure = Figure(figsize=(7, 0.7 + 1.7 * len(counts)), dpi=130, layout="constrained")
+    figure = NotebookFigure(figsize=(7, 0.7 + 1.7 * len(counts)), dpi=130, layout="constrained")
     panels = figure.subplots(len(counts), sharex=True, sharey=True, squeeze=False)[:, 0]
     for number, (panel, (system, row)) in enumerate(zip(panels, counts.items(), strict=True)):
         mean = evaluation.total(measure, system=system)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from symchord._choices import check_choice
 from symchord._files import PathLike
 from symchord.errors import OptionError
 from symchord.evaluation.histogram import BIN_WIDTH, histogram_counts
@@ -47,8 +48,7 @@ def write_report(
     seed: int = 0,
 ) -> str:
     """By default a table has the usual measures and the papers' own; CSV and JSON have all."""
-    if format not in FORMATS:
-        raise OptionError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
+    check_choice("format", format, FORMATS)
     usual = [m for m in evaluation.measures if format != "table" or m in USUAL_MEASURES]
     chosen = list(dict.fromkeys(map(measure_named, measures))) if measures else usual
     if format == "csv":

@@ -1,4 +1,4 @@
-"""What the writer and the reader of a stored analysis agree on."""
+"""What the writers and the readers of stored analyses and of chord markers agree on."""
 
 FORMAT = "symchord-analysis"
 VERSION = 1
@@ -15,3 +15,7 @@ NOTE_COLUMNS = {
     "program": "<i2",
     "spelling": "<i2",
 }
+
+# A text event in our MIDI output, without which the chords A, B and C would pass for rehearsal marks.
+MARKERS_ARE_CHORDS = "Chord markers by symchord"
+END_OF_CHORDS = "End of chords"  # A marker, where the last chord outlasts the notes.

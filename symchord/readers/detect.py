@@ -1,13 +1,16 @@
 """Telling a file's format by its content, and handing it to its reader. Each reader loads on demand."""
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 
 from symchord.errors import InputError
-from symchord.model.piece import Piece
+from symchord.model.piece import Piece, check_limits
+from symchord.model.stored import MARKERS_ARE_CHORDS
 from symchord.readers.midi.events import is_midi
 from symchord.readers.midi.reader import read_midi
 
+_LABEL_LINE = re.compile(r"(?m)^ *[\d.]+[ \t,]+[\d.]+[ \t,]+[A-GNX][#b]*(?::\S+|/\S+)? *$")
 _KNOWN = "not MIDI, Band-in-a-Box, MusicXML, Humdrum, ABC, a chord chart or a note list"
 
 
@@ -28,7 +31,9 @@ def read_bytes(
         return piece
     from symchord.readers.markers import written_from_markers
 
-    return replace(piece, written=written_from_markers(piece))
+    piece = replace(piece, written=written_from_markers(piece, ours=MARKERS_ARE_CHORDS.encode() in data))
+    check_limits(name, seconds=piece.duration)
+    return piece
 
 
 def _read_other(data: bytes, name: str, encoding: str | None, metre: str | None) -> Piece:
@@ -56,4 +61,8 @@ def _read_other(data: bytes, name: str, encoding: str | None, metre: str | None)
         return melisma.read_note_list(text, name)
     if chart_text.looks_like_chart(text):
         return chart_to_piece(chart_text.read_chart(text, name, metre=metre))
+    if melisma.has_roots(text) or _LABEL_LINE.search(text, 0, 2000):
+        raise InputError(
+            f"{name}: these are labels, with no notes to analyse; evaluate and compare read them"
+        )
     raise InputError(f"{name}: {_KNOWN}")

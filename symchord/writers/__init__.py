@@ -5,8 +5,9 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from symchord._choices import check_choice
 from symchord._files import PathLike, refuse_to_overwrite, write_atomically
-from symchord.errors import OptionError
+from symchord.errors import OptionError, OutputError
 
 if TYPE_CHECKING:
     from symchord.model.analysis import Analysis
@@ -56,8 +57,7 @@ _OTHER_SUFFIXES = {".htm": "html", ".midi": "midi", ".xml": "musicxml"}
 
 def get_format(name: str) -> Format:
     """The format of this name; `OptionError` if there is none."""
-    if name not in FORMATS:
-        raise OptionError(f"format must be one of {', '.join(FORMATS)}, not {name!r}")
+    check_choice("format", name, FORMATS)
     return FORMATS[name]
 
 
@@ -84,8 +84,28 @@ def save(analysis: "Analysis", path: PathLike, format: str | None = None) -> Non
     for target in targets:
         refuse_to_overwrite(target, inputs)
     contents = {target: part.render(analysis) for target, part in targets.items()}
+    refuse_stray_companions(contents)
     for target, content in contents.items():
         write_atomically(target, content, inputs=inputs)
+
+
+def would_change(path: PathLike, content: bytes) -> bool:
+    """Whether there is a file at `path` that holds something else."""
+    try:
+        file = Path(path)
+        return file.is_file() and (file.stat().st_size != len(content) or file.read_bytes() != content)
+    except OSError:
+        return True
+
+
+def refuse_stray_companions(files: dict[Path, bytes]) -> None:
+    """The user named only the first file. If that is new, the others are not left from an earlier run."""
+    main, *companions = files
+    for path in () if os.path.exists(main) else companions:
+        if would_change(path, files[path]):
+            raise OutputError(
+                f"{path}: this is there without {main.name}, so it is not overwritten; choose another name"
+            )
 
 
 def _targets(path: Path, format: Format) -> dict[Path, Format]:

@@ -1,17 +1,22 @@
 """Chords laid out in bars and lines, as on a lead sheet. The cost follows the chords, not the duration."""
 
 import math
+import warnings
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from symchord.model.analysis import Analysis
-from symchord.model.timeline import Bar, Timeline
+from symchord.model.timeline import Bar, Floats, Timeline
 from symchord.writers.captions import main_metre, metre_name
 
 BARS_IN_A_LINE = 4
+MAX_BEATS = 80_000
 _LONGEST_SILENCE = 3  # Whole bars; a longer run is collapsed into one.
 _LONGEST_HOLD = 8
 _NEAR = 0.4  # Beats; a change this close to a bar line is written on it.
@@ -41,7 +46,7 @@ class ChartBar(NamedTuple):
     cells: tuple[Cell, ...]
 
 
-class _BarCounter:
+class BarCounter:
     """Counts bars from 0 in playing order, without listing them."""
 
     def __init__(self, timeline: Timeline) -> None:
@@ -67,6 +72,15 @@ class _BarCounter:
         return Bar(metre.bar + within, max(start, metre.quarter), end, metre)
 
 
+def listed_beats(analysis: Analysis) -> tuple[Floats, NDArray[np.int64]]:
+    """Each beat's time and place in its bar; none in free time, or if there are too many to write out."""
+    times, places = analysis.timeline.beats(analysis.duration if analysis.timeline.metrical else 0.0)
+    if len(times) <= MAX_BEATS:
+        return times, places
+    warnings.warn(f"the beats are left out, as there are more than {MAX_BEATS:,}", stacklevel=2)
+    return times[:0], places[:0]
+
+
 def chart_lines(analysis: Analysis) -> list[list[ChartBar]]:
     """Lines of up to four bars. A pickup, a collapsed run and a jump in the numbers each break the line."""
     lines: list[list[ChartBar]] = []
@@ -87,7 +101,7 @@ def repeats_previous(line: list[ChartBar], index: int) -> bool:
 
 
 def _chart_bars(analysis: Analysis) -> Iterator[ChartBar]:
-    counter, shown = _BarCounter(analysis.timeline), main_metre(analysis)
+    counter, shown = BarCounter(analysis.timeline), main_metre(analysis)
     for count, bars, cells in _filled_bars(analysis, counter):
         bar = counter.bar(count)
         metre = metre_name(bar.metre)
@@ -103,7 +117,7 @@ def _chart_bars(analysis: Analysis) -> Iterator[ChartBar]:
         shown = metre
 
 
-def _filled_bars(analysis: Analysis, counter: _BarCounter) -> Iterator[tuple[int, int, list[Cell]]]:
+def _filled_bars(analysis: Analysis, counter: BarCounter) -> Iterator[tuple[int, int, list[Cell]]]:
     """The count of each bar, how many bars it stands for, and its cells."""
     begun = _chords_by_bar(analysis, counter)
     if not begun:
@@ -127,7 +141,7 @@ def _filled_bars(analysis: Analysis, counter: _BarCounter) -> Iterator[tuple[int
             yield from ((later, 1, held) for later in range(count + 1, stop))
 
 
-def _chords_by_bar(analysis: Analysis, counter: _BarCounter) -> dict[int, list[Cell]]:
+def _chords_by_bar(analysis: Analysis, counter: BarCounter) -> dict[int, list[Cell]]:
     begun: dict[int, list[Cell]] = defaultdict(list)
     for index, span in enumerate(analysis.chords):
         count = counter.count_at(span.start_quarter)

@@ -8,6 +8,7 @@ from symchord._version import __version__
 from symchord.model.analysis import Analysis
 from symchord.theory.key import Key
 from symchord.theory.pitch import note_fifths, note_name, without_double_accidental
+from symchord.writers.bars import listed_beats
 from symchord.writers.captions import title_of
 
 SCHEMA_VERSION = "0.3.5"
@@ -28,8 +29,8 @@ def write_jams(analysis: Analysis) -> str:
             rules="Roman numerals, each in the key that the key_mode annotation gives at its time",
         ),
     ]
-    if analysis.timeline.metrical:
-        times, places = (column.tolist() for column in analysis.timeline.beats(analysis.duration))
+    times, places = (column.tolist() for column in listed_beats(analysis))
+    if times:
         beats = ((time, time, place, None) for time, place in zip(times, places, strict=True))
         annotations.append(_annotation(analysis, "beat", beats))
     file_metadata = {

@@ -3,6 +3,7 @@
 import contextlib
 import io
 from collections import defaultdict
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -12,13 +13,16 @@ from numpy.typing import ArrayLike, NDArray
 from symchord.errors import OptionError
 from symchord.model.analysis import Analysis
 from symchord.model.piece import Notes, Piece, make_notes
+from symchord.model.stored import END_OF_CHORDS, MARKERS_ARE_CHORDS
 from symchord.model.timeline import Bar, Tempo, Timeline
 from symchord.theory.chord import Chord
+from symchord.writers.bars import BarCounter
 
 TICKS_PER_QUARTER = 960
 _DRUM_CHANNEL = 9
 _SLOWEST_TEMPO = 0xFFFFFF
 _LONGEST_DELTA = 0x0FFFFFFF
+_OUR_TEXTS = (MARKERS_ARE_CHORDS, END_OF_CHORDS)
 _META, _NOTE_OFF, _NOTE_ON, _LATE_NOTE_OFF = range(4)  # The order of events on one tick.
 
 Event = tuple[int, int, Any]  # Tick, order, message.
@@ -29,17 +33,22 @@ def write_midi(analysis: Analysis) -> bytes:
     import mido
 
     piece = analysis.piece
-    if piece is not None and piece._midi is not None:
-        midi = piece._midi()
-        _remove_chord_markers(midi, piece)
-    elif piece is not None and (len(piece.notes) or len(piece.drums)):
+    if piece is None or not (piece._midi or len(piece.notes) or len(piece.drums)):
+        piece = _block_chords(analysis)
+    if piece._midi is None:
         midi = piece_to_mido(piece)
     else:
-        midi = piece_to_mido(_block_chords(analysis))
-    ticks = _to_ticks(_clock(midi), midi.ticks_per_beat, [span.start for span in analysis.chords])
+        midi = piece._midi()
+        _remove_chord_markers(midi, piece)
+    markers = [(span.start, span.chord.symbol) for span in analysis.chords]
+    if analysis.duration > replace(piece, written=()).duration + 0.02:
+        markers.append((analysis.duration, END_OF_CHORDS))
+    ticks = _to_ticks(_clock(midi), midi.ticks_per_beat, [time for time, _ in markers])
     events = [(tick, _META, message) for tick, message in _timed(midi.tracks[0])]
-    for tick, span in zip(ticks.tolist(), analysis.chords, strict=True):
-        events.append((tick, _NOTE_OFF, mido.MetaMessage("marker", text=span.chord.symbol)))
+    events = [event for event in events if getattr(event[2], "text", "") not in _OUR_TEXTS]
+    events.append((0, _META, mido.MetaMessage("text", text=MARKERS_ARE_CHORDS)))
+    for tick, (_, text) in zip(ticks.tolist(), markers, strict=True):
+        events.append((tick, _NOTE_OFF, mido.MetaMessage("marker", text=text)))
     midi.tracks[0] = _track(events)
     file = io.BytesIO()
     midi.save(file=file)
@@ -93,7 +102,7 @@ def _conductor(piece: Piece) -> list[Event]:
         tempo = min(max(round(seconds * 1e6), 1), _SLOWEST_TEMPO)
         events.append((round(quarter * TICKS_PER_QUARTER), _META, mido.MetaMessage("set_tempo", tempo=tempo)))
     current = None
-    for bar in timeline.bars(max(piece.duration, 1e-3)):
+    for bar in _telling_bars(timeline, max(piece.duration, 1e-3)):
         numerator, denominator = signature = _signature(bar)
         if signature != current:
             message = mido.MetaMessage("time_signature", numerator=numerator, denominator=denominator)
@@ -101,6 +110,14 @@ def _conductor(piece: Piece) -> list[Event]:
         # Restating the signature starts a new bar after one whose length no signature gives.
         current = signature if abs(4 * numerator / denominator - (bar.end - bar.start)) < 1e-6 else None
     return events
+
+
+def _telling_bars(timeline: Timeline, until: float) -> list[Bar]:
+    """The first two and the last of each run of equal bars: no other can need a time signature."""
+    counter = BarCounter(timeline)
+    final = counter.count_at(max(float(timeline.to_quarters(until)) - 1e-5, 0.0))
+    counts = {first + step for first in counter.firsts for step in (-1, 0, 1)}
+    return [counter.bar(count) for count in sorted(counts) if 0 <= count <= final]
 
 
 def _signature(bar: Bar) -> tuple[int, int]:

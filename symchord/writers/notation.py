@@ -13,6 +13,7 @@ from symchord.model.analysis import Analysis, ChordSpan
 from symchord.model.timeline import Bar, Metre
 from symchord.theory.key import Key
 from symchord.theory.spelling import respell_key
+from symchord.writers.bars import BarCounter
 from symchord.writers.captions import metre_name
 
 MAX_BARS = 20_000
@@ -53,12 +54,12 @@ class NotatedBar:
         return (self.length + self.missing) / self.metre.beats
 
 
-def notate(analysis: Analysis) -> list[NotatedBar]:
+def notate(analysis: Analysis, most_bars: int = MAX_BARS) -> list[NotatedBar]:
     """At least one bar. Chords of quantised music keep their places; others go to the nearest eighth note.
 
     A chord that is left with no length is dropped.
     """
-    bars = _bars(analysis)
+    bars = _bars(analysis, most_bars)
     places = [locate(bars, span.start_quarter) for span in analysis.chords]
     on_grid = sum(_near(offset, _FINE) for _, offset in places)
     piece = analysis.piece
@@ -122,14 +123,17 @@ def _near(value: float, step: Fraction) -> bool:
     return abs(value - snap(value, step)) < _TOLERANCE
 
 
-def _bars(analysis: Analysis) -> list[NotatedBar]:
+def _bars(analysis: Analysis, most_bars: int) -> list[NotatedBar]:
     timeline = analysis.timeline
     # A last chord that rings just over a bar line does not earn another bar.
     end = float(timeline.to_quarters(analysis.duration))
     end = max(end - 0.24, analysis.chords[-1].start_quarter + _TOLERANCE if analysis.chords else _TOLERANCE)
+    name = analysis._source or "the music"
+    if BarCounter(timeline).count_at(end) >= most_bars:
+        raise OutputError(f"{name}: more than the limit of {most_bars:,} bars for this notation")
     source = timeline.bars(float(timeline.to_seconds(end)))
-    if len(source) > MAX_BARS:
-        raise OutputError(f"the music has more than the limit of {MAX_BARS:,} bars for notation")
+    if sum((bar.end - bar.start) / bar.metre.beat_length for bar in source) > 4 * most_bars:
+        raise OutputError(f"{name}: more than the limit of {4 * most_bars:,} beats for this notation")
     bars: list[NotatedBar] = []
     start = Fraction(0)
     for bar in _rejoined(source):

@@ -10,7 +10,7 @@ from symchord.model.piece import Notes
 def write_note_list(analysis: Analysis) -> str:
     """The pitched notes that were analysed, as input for Melisma's `meter`."""
     if analysis.piece is None:
-        raise OptionError("a note list needs notes, which a recording or a stored analysis does not have")
+        raise OptionError("a note list needs notes, which a recording does not have")
     return note_list(analysis.piece.notes)
 
 

@@ -22,9 +22,10 @@ from symchord.theory.key import Key
 from symchord.theory.pitch import note_name
 from symchord.writers.captions import title_of
 from symchord.writers.melody import Stroke, beat_strokes, is_low, melody_strokes
-from symchord.writers.notation import key_prefix, notate, quarters_per_minute, signature_key
+from symchord.writers.notation import NotatedBar, key_prefix, notate, quarters_per_minute, signature_key
 from symchord.writers.romantext import exact_figure
 
+_MOST_BARS = 5_000  # Of a lead sheet; music21 is slow to build and export each.
 _NUMERAL_TEXT = re.compile(r"(?:[A-Ga-g][#b]*: )?[#b]*(?:[IV]+|[iv]+)(?:[oø+Mbd\d]|sus|\[\w+\]|/[IViv]+)*")
 
 
@@ -84,7 +85,7 @@ def lead_sheet(analysis: Analysis, *, numeral_objects: bool = True) -> Any:
     from music21 import bar as barline
     from music21 import clef, key, metadata, meter, stream, tempo
 
-    bars = notate(analysis)
+    bars = notate(analysis, _MOST_BARS)
     melody = melody_strokes(analysis, bars)
     part = stream.Part()
     signature, tied = None, False
@@ -99,7 +100,7 @@ def lead_sheet(analysis: Analysis, *, numeral_objects: bool = True) -> Any:
         if bar.signature != signature:
             measure.insert(0, meter.TimeSignature(bar.signature))
             signature = bar.signature
-        for stroke in melody[index] if melody else beat_strokes(bar):
+        for stroke in melody[index] if melody else _blank(bar):
             measure.coreInsert(_exact(stroke.offset), _note(stroke, tied, hidden=not melody))
             tied = stroke.tied
         measure.coreElementsChanged()
@@ -112,6 +113,12 @@ def lead_sheet(analysis: Analysis, *, numeral_objects: bool = True) -> Any:
     changes = [(float(bar.start + change.offset), change.span) for bar in bars for change in bar.changes]
     _annotate(lay_out(score)[0], changes, _HeldNotes(analysis.piece), numeral_objects)
     return score
+
+
+def _blank(bar: NotatedBar) -> list[Stroke]:
+    """Rests to hang the chords on: one for each beat, or for the bar if no chord begins in it."""
+    plain = not bar.changes and not bar.missing and bar.length in (1, 1.5, 2, 3, 4, 6)
+    return [Stroke(Fraction(0), bar.length)] if plain else beat_strokes(bar)
 
 
 def _note(stroke: Stroke, tied_from_before: bool, hidden: bool) -> Any:

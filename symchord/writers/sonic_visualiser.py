@@ -3,6 +3,7 @@
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from symchord.model.analysis import Analysis
+from symchord.writers.bars import listed_beats
 
 DEFAULT_SAMPLE_RATE = 44100
 _PROLOGUE = '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE sonic-visualiser>\n'
@@ -41,7 +42,7 @@ def write_sonic_visualiser(analysis: Analysis) -> str:
     add_regions("Chords", [(s.start, s.end, s.chord.symbol) for s in analysis.chords], _SEGMENTATION)
     add_regions("Keys", [(s.start, s.end, str(s.key)) for s in analysis.keys], _LINES)
     add_regions("Roman numerals", [(s.start, s.end, s.roman) for s in analysis.chords if s.roman], _LINES)
-    if len(beats := analysis.beats):
+    if len(beats := listed_beats(analysis)[0]):
         bars, places = analysis.timeline.to_bars(analysis.timeline.to_quarters(beats))
         rows = zip(beats.tolist(), bars.tolist(), places.tolist(), strict=True)
         points: list[Point] = [

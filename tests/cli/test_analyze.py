@@ -80,7 +80,7 @@ def test_the_input_is_never_overwritten(capsys, song):
     for output in ("song.mid", "link.mid"):
         status, _, [line] = run(capsys, "analyze", "song.mid", "-o", output)
         assert status == 1 and "is an input" in line
-    status, _, [line] = run(capsys, "analyze", "song.mid", "--format", "midi", "--out", ".")
+    status, _, [line, _] = run(capsys, "analyze", "song.mid", "--format", "midi", "--out", ".")
     assert status == 0 and "song.mid.mid" in line and os.path.exists("song.mid.mid")
     assert song.read_bytes() == before
 

@@ -7,6 +7,7 @@ import pytest
 
 import symchord
 from symchord.model.piece import Piece, make_notes
+from symchord.model.stored import END_OF_CHORDS, MARKERS_ARE_CHORDS
 from symchord.model.timeline import Metre, Tempo, Timeline
 from symchord.writers.midi import piece_to_mido, write_midi
 from tests.support.scores import AWKWARD, analysis_of, awkward
@@ -18,6 +19,8 @@ def events(data, markers):
     for message in mido.MidiFile(file=io.BytesIO(data)):
         now += message.time
         if (message.type == "marker") == markers and message.type != "end_of_track":
+            if getattr(message, "text", "") in (MARKERS_ARE_CHORDS, END_OF_CHORDS):
+                continue
             rows.append((round(now, 6), message.text if markers else message.hex()))
     return rows
 

@@ -1,0 +1,158 @@
+"""Every command with every kind of input and output: each works, or says why not in one line."""
+
+import io
+import shutil
+
+import pytest
+
+import symchord
+from symchord.writers import FORMATS
+from tests.support import inputs
+from tests.support.collection import contents, run
+
+CADENCE = ["C:maj", "F:maj", "G:maj", "C:maj"]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("a 文件夹")
+
+
+@pytest.fixture(scope="module")
+def music(folder):
+    return inputs.write_music(folder) | {"take.wav": inputs.write_sound(folder / "take.wav")}
+
+
+@pytest.fixture
+def corpus(corpora, tmp_path, monkeypatch):
+    """The working folder holds `corpus`, whose labels no analysis would give."""
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(corpora / "examples", "corpus")
+    for path in (tmp_path / "corpus").glob("*.lab"):
+        path.write_text(path.read_text() + "\n")
+    return tmp_path / "corpus"
+
+
+def pipe(monkeypatch, path):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(path.read_bytes())))
+
+
+def refusal(capture, *words):
+    status, _, lines = run(capture, *words)
+    assert status in (1, 2) and len(lines) == 1 and "unexpected" not in lines[0], (words, lines)
+    return lines[0]
+
+
+def test_every_kind_of_input_gives_the_cadence_by_name_and_through_a_pipe(music, capsys, monkeypatch):
+    for name, path in music.items():
+        for source in (path, "-"):
+            pipe(monkeypatch, path)
+            status, out, _ = run(capsys, "analyze", source, "--format", "lab")
+            assert (status, out.split()[2::3]) == (0, CADENCE), name
+        pipe(monkeypatch, path)
+        assert run(capsys, "tree", "-")[:2] == run(capsys, "tree", path)[:2], name
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_every_format_takes_every_kind_of_analysis(format, music, folder, tmp_path, capsys):
+    kinds = ("type1 你好.mid", "song.MGU", "chart.txt", "tune.abc", "stored.json", "take.wav")
+    paths = [*(music[name] for name in kinds), *inputs.write_chordless(folder).values()]
+    for path in paths[::3] if format == "png" else paths:
+        out = tmp_path / (path.stem + FORMATS[format].suffix)
+        if (format, path.name) == ("notes", "take.wav"):
+            assert "needs notes" in refusal(capsys, "analyze", path, "-o", out)
+        else:
+            assert run(capsys, "analyze", path, "-o", out)[0] == 0 and out.is_file(), path.name
+
+
+def test_every_command_names_what_it_cannot_read(folder, corpus, capsys):
+    for path in inputs.write_unreadable(folder).values():
+        for words in (
+            ["analyze"],
+            ["tree"],
+            ["compare"],
+            ["arrange", "-o", "x.mid"],
+            ["render", "-o", "x.wav"],
+        ):
+            assert path.name in refusal(capsys, *words, path)
+    assert [path.name for path in corpus.parent.iterdir()] == ["corpus"]
+    (folder / "roots.nc").write_text("Chord 0 500 2\n")
+    for name in ("labels.lab", "roots.nc"):
+        assert "these are labels" in refusal(capsys, "analyze", folder / name)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "analyze corpus/waltz.mid --encoding idna",
+        "analyze corpus/waltz.mid --encoding undefined",
+        "analyze corpus/waltz.mid --explain nan",
+        "analyze corpus/waltz.mid --key H",
+        "analyze corpus/waltz.mid --format lab -o new/",
+        "analyze |C| --out new",
+        "arrange |C| -o -",
+        "arrange |C| -o take.wav",
+        "arrange |C| -o x.mid --metre 0/0",
+        "evaluate corpus corpus --format csv -o x.png --plot x.png",
+        "compare corpus --method tps:x",
+        "tree corpus/waltz.mid -o x.png",
+    ],
+)
+def test_wrong_usage_is_one_line_and_writes_nothing(line, corpus, capsys):
+    status, out, lines = run(capsys, *line.split())
+    assert (status, out, len(lines)) == (2, "", 1)
+    assert [path.name for path in corpus.parent.iterdir()] == ["corpus"]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "analyze corpus --format lab --out corpus",
+        "analyze corpus --format lab --out linked",
+        "analyze corpus/waltz.mid --format lab --out corpus",
+        "analyze links/waltz.mid --format lab --out corpus",
+        "analyze corpus/waltz.mid --format lab --out links",
+        "analyze corpus/waltz.mid --format musicxml --out corpus",
+        "analyze corpus/waltz.mid -o links/waltz.mid",
+        "analyze corpus/waltz.mid -o corpus/blues.lab",
+        "arrange |C| -o corpus/waltz.midi",
+        "evaluate corpus corpus --prefix b --format csv -o corpus/waltz.lab",
+        "evaluate corpus corpus --prefix c --format csv -o links/waltz.mid",
+        "tree links/waltz.mid --format text -o corpus/waltz.mid",
+    ],
+)
+def test_no_route_destroys_the_users_files(line, corpus, capsys):
+    (corpus / "waltz.musicxml").write_text("a score")
+    (corpus / "blues.lab").unlink()
+    (corpus.parent / "linked").symlink_to(corpus)
+    (corpus.parent / "links").mkdir()
+    for name in ("waltz.mid", "waltz.lab"):
+        (corpus.parent / "links" / name).symlink_to(corpus / name)
+    before = contents(corpus)
+    status, _, lines = run(capsys, *line.split())
+    assert status == 1 and any("not overwritten" in line for line in lines)
+    assert contents(corpus).items() >= before.items()
+
+
+def test_the_histogram_shows_itself_in_a_notebook(corpus):
+    assert symchord.evaluate(corpus, corpus).plot()._repr_png_().startswith(b"\x89PNG")
+
+
+def test_an_earlier_result_beside_its_input_is_replaced(corpus, capsys):
+    for key in ("D major", "E minor"):
+        assert run(capsys, "analyze", "corpus/waltz.mid", "--out", "corpus", "--key", key)[0] == 0
+        assert f"Key: {key}" in (corpus / "waltz.txt").read_text()
+
+
+@pytest.mark.parametrize("format", ["midi", "musicxml"])
+@pytest.mark.parametrize(
+    "source", ["| A | B | C |", "| A |", "| C " + "| % " * 9 + "|", "| N.C. | A6 | Go | N.C. |", "song.MGU"]
+)
+def test_written_chords_survive_the_writers(source, format, music):
+    result = symchord.analyze(music.get(source, source))
+    for _ in range(2):
+        again = symchord.analyze(FORMATS[format].render(result), written=True)
+        assert [(s.start, s.end, s.chord) for s in again.chords] == [
+            (s.start, s.end, s.chord) for s in result.chords
+        ]
+        result = again
