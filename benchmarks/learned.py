@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from tables import table
 
 import symchord
 from symchord.evaluation.measures import chord_scores, key_score
@@ -48,15 +49,6 @@ class Heard(NamedTuple):
 
     def analysis(self, decoding):
         return decode(self.example.piece, self.texture, self.found, decoding)
-
-
-def table(title, header, rows):
-    print(
-        f"### {title}\n",
-        *(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)),
-        "",
-        sep="\n",
-    )
 
 
 def score(example, result):
@@ -110,7 +102,7 @@ def lerdahl(sets, model):
         [name, *(cell(scores_with(p, decoding)) for p in sets.values())]
         for name, decoding in variants.items()
     ]
-    table("Edges: root / full / key", ["", *sets], rows)
+    table(["", *sets], rows, "Edges: root / full / key")
 
 
 def outcomes(groups, decoding):
@@ -166,12 +158,12 @@ def calibration(sets, model):
         [f"{low} to {high}", *(f"{v:.1f}" for v in row)]
         for low, high, row in zip(edges, edges[1:], pooled.T, strict=False)
     ]
-    table("Calibration, without rwc", ["Confidence", "Share of time", "Mean confidence", "Right"], rows)
+    table(["Confidence", "Share of time", "Mean confidence", "Right"], rows, "Calibration, without rwc")
     errors = [pooled, *(bands([pieces]) for pieces in held_out.values())]
     table(
-        "Expected calibration error",
         ["pooled", *sets],
         [[f"{t @ abs(c - r) / 100:.1f}" for t, c, r in errors]],
+        "Expected calibration error",
     )
 
 
@@ -194,7 +186,7 @@ def robustness(sets, model):
                 *(cell([score(e, symchord.analyze(e.piece, model=model)) for e in own]) for own in changed),
             ]
         )
-    table("Robustness: root / full / key", ["", *names], rows)
+    table(["", *names], rows, "Robustness: root / full / key")
 
 
 if __name__ == "__main__":

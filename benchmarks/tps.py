@@ -6,6 +6,8 @@ python benchmarks/tps.py CORPORA
 import sys
 from pathlib import Path
 
+from tables import table
+
 import symchord
 from symchord.symbolic.rules import CHORD_SETS
 
@@ -23,15 +25,6 @@ def scored(folder, **options):
         path.stem: symchord.analyze(path, method="tps", **options) for path in sorted(folder.glob("*.mid"))
     }
     return symchord.evaluate(folder, results)
-
-
-def table(header, rows):
-    print(
-        *(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)),
-        "",
-        sep="\n",
-        flush=True,
-    )
 
 
 def means(result):

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from symchord.model.analysis import Analysis, ChordSpan, Evidence, KeySpan
 from symchord.model.piece import UNSPELT, Notes, Piece
-from symchord.model.timeline import Timeline
+from symchord.model.timeline import Floats, Timeline
 from symchord.theory.chord import Chord, bass_interval, chord_on, simplify
 from symchord.theory.key import Key
 from symchord.theory.roman import roman_numeral
@@ -78,16 +78,24 @@ def restate(analysis: Analysis, vocabulary: str = "extended", resolution: str = 
         [_Run(s.start, s.end, simplify(s.chord, vocabulary), s.key, s.confidence) for s in analysis.chords]
     )
     if resolution != "free" and runs:
-        runs = _merge(_longest_in_cells(runs, grid_lines(analysis.timeline, analysis.duration, resolution)))
+        runs = _merge(_longest_in_cells(runs, _lines_around(runs, analysis.timeline, resolution)))
     spans = _spans(runs, analysis.timeline)
     return replace(analysis, chords=spans, keys=_key_spans(spans), key=_main_key(spans))
 
 
-def grid_lines(timeline: Timeline, until: float, resolution: str) -> list[float]:
-    """Seconds of 0, of each beat or bar line before `until`, and of `until`."""
-    times, places = timeline.beats(until)
-    times = times[places == 1] if resolution == "bar" else times
-    return [0.0, *times[(times > 1e-9) & (times < until - 1e-9)].tolist(), until]
+def _lines_around(runs: list[_Run], timeline: Timeline, resolution: str) -> list[float]:
+    """The beats or bar lines on either side of each change of chord; those between would change nothing."""
+
+    def line_before(quarters: Floats) -> Floats:
+        beats = timeline.to_bars(quarters)[1] - 1
+        back = (beats if resolution == "bar" else beats % 1) * timeline.lengths_at(quarters)[1]
+        return timeline.on_beats(quarters - back)
+
+    changes, end = timeline.to_quarters([run.start for run in runs]), runs[-1].end
+    before = line_before(changes)
+    after = line_before(before + timeline.lengths_at(changes)[resolution == "beat"])
+    lines = timeline.to_seconds(np.concatenate([before, after]))
+    return [0.0, *np.unique(lines[(lines > 1e-9) & (lines < end - 1e-9)].round(9)).tolist(), end]
 
 
 def _longest_in_cells(runs: list[_Run], lines: list[float]) -> list[_Run]:

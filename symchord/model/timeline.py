@@ -106,6 +106,11 @@ class Timeline:
         rows = self._metres_at(np.asarray(quarters, dtype=float))
         return rows[3], rows[4]
 
+    def on_beats(self, quarters: Floats) -> Floats:
+        """The nearest beat to each position in quarters."""
+        start, missing, _, _, length = self._metres_at(quarters + 1e-3)
+        return start - missing + np.round((quarters - start + missing) / length) * length
+
     def _metres_at(self, quarters: Floats) -> Floats:
         index = np.searchsorted(self._metre_table[0], quarters + _SLACK, side="right") - 1
         return self._metre_table[:, np.maximum(index, 0)]

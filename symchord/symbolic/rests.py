@@ -11,6 +11,7 @@ from symchord.theory.chord import NO_CHORD, Chord
 from symchord.theory.key import Key
 
 LONG_REST = 6.003  # Seconds.
+_SHORTEST_LEAD_IN = 0.07
 _MOST_STRAYS = 8
 
 
@@ -26,6 +27,8 @@ class Decisions(NamedTuple):
 def with_rests(decisions: Decisions, notes: Notes) -> Decisions:
     """The same decisions from second 0, with no chord in the lead-in and in each long rest."""
     times, chords, keys, confidences = decisions
+    if times[0] < _SHORTEST_LEAD_IN:
+        times = np.append(0.0, times[1:])
     notes = notes[notes["end"] > notes["start"]]
     order = np.argsort(notes["start"], kind="stable")
     stops, resumes = np.maximum.accumulate(notes["end"][order])[:-1], notes["start"][order][1:]

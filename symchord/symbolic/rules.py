@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from symchord.errors import OptionError
+from symchord._choices import check_choice
 from symchord.theory.chord import Chord, simplify
 from symchord.theory.key import MAJOR_SCALE, NATURAL_MINOR_SCALE, Key, key_index
 from symchord.theory.lerdahl import triad_index
@@ -61,16 +61,14 @@ def _table(templates: Iterable[Template]) -> Table:
 @cache
 def chord_table(chord_set: str = "11ths") -> Table:
     """`[segment's 12-bit set, chord]`: whether the chord is compatible."""
-    if chord_set not in CHORD_SETS:
-        raise OptionError(f"chords must be one of {', '.join(CHORD_SETS)}, not {chord_set!r}")
+    check_choice("chords", chord_set, CHORD_SETS)
     return _table(_chord_templates(chord_set))
 
 
 @cache
 def key_table(minor: str = "descending") -> Table:
     """`[segment's 12-bit set, key]`: whether the key is compatible."""
-    if minor not in MINOR_SCALES:
-        raise OptionError(f"minor must be one of {', '.join(MINOR_SCALES)}, not {minor!r}")
+    check_choice("minor", minor, MINOR_SCALES)
     return _table([Template(False, MAJOR_SCALE), *(Template(True, scale) for scale in MINOR_SCALES[minor])])
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from symchord.errors import OptionError
+from symchord._choices import check_choice
 from symchord.symbolic.lattice import Lattice
 
 if TYPE_CHECKING:
@@ -20,10 +20,8 @@ SOLVERS = ("arrays", "graph")
 
 def solve(lattice: Lattice, rule: str = "whole", solver: str = "arrays") -> float:
     """Set `lattice.path`, and return its cost."""
-    if rule not in PATH_RULES:
-        raise OptionError(f"path must be one of {', '.join(PATH_RULES)}, not {rule!r}")
-    if solver not in SOLVERS:
-        raise OptionError(f"solver must be one of {', '.join(SOLVERS)}, not {solver!r}")
+    check_choice("path", rule, PATH_RULES)
+    check_choice("solver", solver, SOLVERS)
     if solver == "arrays":
         lattice.path, cost = _solve_arrays(lattice, rule)
     else:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from symchord.errors import OptionError
+from symchord._choices import check_choice
 from symchord.theory import naming
 from symchord.theory.naming import QUALITIES
 from symchord.theory.pitch import (
@@ -145,8 +145,7 @@ def quality_mask(quality: str) -> int:
 @lru_cache(maxsize=8192)
 def simplify(chord: Chord, vocabulary: str) -> Chord:
     """The chord's name in a smaller vocabulary. `majmin` has no slash chords."""
-    if vocabulary not in VOCABULARIES:
-        raise OptionError(f"vocabulary must be one of {', '.join(VOCABULARIES)}, not {vocabulary!r}")
+    check_choice("vocabulary", vocabulary, VOCABULARIES)
     quality = chord.quality
     if quality is None or vocabulary == "extended":
         return chord

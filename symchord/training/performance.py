@@ -12,7 +12,7 @@ from symchord.training.examples import Example
 
 def perform(example: Example, rng: np.random.Generator, *, pedal: bool = True) -> Example:
     """A performance with the timeline that a recorder writes: 120 beats a minute, whatever is played."""
-    notes = _touch(example.notes, rng)
+    notes = _touch(_ornamented(example.notes, rng) if rng.random() < 0.4 else example.notes, rng)
     if pedal:
         changes = _pedal_changes(example, rng)
         notes = _with_pedal(notes, changes, rng)
@@ -31,6 +31,24 @@ def _drift(count: int, period: int, rng: np.random.Generator) -> Floats:
     return np.interp(
         np.arange(count) / period, np.arange(count // period + 2), rng.normal(size=count // period + 2)
     )
+
+
+def _ornamented(notes: Notes, rng: np.random.Generator) -> Notes:
+    """Some long high notes become trills or mordents, which scores and their exports do not write out."""
+    lengths = notes["release"] - notes["start"]
+    chosen = (notes["pitch"] > np.percentile(notes["pitch"], 65)) & (lengths > 0.35)
+    chosen &= rng.random(len(notes)) < 0.08
+    usage, pieces = np.bincount(notes["pitch"] % 12, minlength=12), [notes[~chosen]]
+    for index in np.flatnonzero(chosen):
+        note, step = notes[index], rng.uniform(0.06, 0.1)
+        figure = np.repeat(note, 3 if rng.random() < 0.5 else min(int(lengths[index] / step), 24))
+        figure["start"] += step * np.arange(len(figure))
+        figure["end"][:-1] = figure["release"][:-1] = figure["start"][1:]
+        figure["pitch"][-2::-2] += (
+            1 if usage[(note["pitch"] + 1) % 12] > usage[(note["pitch"] + 2) % 12] else 2
+        )
+        pieces.append(figure)
+    return np.concatenate(pieces)
 
 
 def _touch(notes: Notes, rng: np.random.Generator) -> Notes:

@@ -28,7 +28,7 @@ def vary(example: Example, rng: np.random.Generator) -> Example:
         example = _as_keyboard_piece(example, rng)
     elif texture < 0.31:
         example = _with_notes(example, _rescored(example.notes, rng))
-    example = _at_tempo(example, float(np.exp(rng.normal(0, 0.2))))
+    example = _at_tempo(example, float(np.exp(rng.normal(-0.05, 0.27))))
     if played:
         return perform(example, rng, pedal=pianistic and rng.random() < 0.8)
     if rng.random() < 0.3:

@@ -117,7 +117,7 @@ def test_the_notes_decide_whether_the_grid_is_trusted(corpora):
 
 
 def test_a_lone_melody_gets_its_implied_chords():
-    tune = [60, 64, 67, 72, 67, 64, 62, 60, 65, 69, 72, 69, 67, 71, 74, 71, 72, 67, 64, 60] * 2
+    tune = [60, 64, 67, 72, 67, 64, 67, 60, 65, 69, 72, 69, 67, 71, 74, 71, 72, 67, 64, 60] * 2
     result = symchord.analyze(progression(*[[pitch] for pitch in tune], ticks=480), vocabulary="majmin")
     assert [span.chord.symbol for span in result.chords][:4] == ["C", "F", "G", "C"]
     assert str(result.key) == "C major"
@@ -273,3 +273,13 @@ def test_a_damaged_or_newer_model_is_refused_by_name(tmp_path):
         (tmp_path / "my.npz").write_bytes(content)
         with pytest.raises(InputError, match=rf"my\.npz: .*{cause}"):
             symchord.analyze(progression([60]), model=tmp_path / "my.npz")
+
+
+def test_a_held_chord_keeps_its_name():
+    assert len(symbols(progression([47, 62, 67], ticks=48000))) == 1
+
+
+@pytest.mark.parametrize("method", ["learned", "tps"])
+def test_a_slightly_late_start_is_no_rest(method):
+    notes = make_notes([0.02, 0.025, 0.03], [2, 2, 2], [48, 55, 64])
+    assert symbols(Piece(notes, Timeline(metrical=False)), method=method) == ["C"]

@@ -15,6 +15,7 @@ SILENCE = 12 * 16  # The class of "no chord"; the others are 16 * root + quality
 _CHUNK, _TILE = 4096, 128
 _BEST_CLASSES, _BEST_CHORDS, _BEST_KEYS = 5, 5, 2
 _LEAST_CHANGE_ODDS = -2.5
+_NEARBY = 1.503  # Seconds.
 _MODE_OF_CLASS = np.array(
     [12 * ("b3" in degrees) + root for root in range(12) for degrees in QUALITIES.values()]
 )
@@ -37,16 +38,23 @@ class Candidates(NamedTuple):
 
 def listen(texture: Texture, network: Network) -> Candidates:
     """Run the network over a piece, a chunk at a time with enough overlap to make no difference."""
-    chunks = []
+    chunks, still = [], _still(texture)
     for first in range(0, texture.count, _CHUNK):
         stop = min(first + _CHUNK, texture.count)
         low, high = max(first - shape.REACH, 0), min(stop + shape.REACH, texture.count)
         features = texture.features(low, high)
         own = slice(first - low, stop - low)
-        chunks.append(
-            _candidates(network(features)[own], features[own, :12], texture.lengths[first:stop], first)
-        )
+        logits, lengths = network(features)[own], texture.lengths[first:stop]
+        chunks.append(_candidates(logits, features[own, :12], lengths, still[first:stop], first))
     return Candidates(*map(np.concatenate, zip(*chunks, strict=True)))
+
+
+def _still(texture: Texture) -> np.ndarray:
+    """The slices at which no note stops and none begins nearby, so that nothing can have changed."""
+    starts, onsets = texture.edges[:-1], texture.voices.start
+    still = np.searchsorted(onsets, starts + _NEARBY) == np.searchsorted(onsets, starts - _NEARBY)
+    still[texture.ended[texture.ended < texture.count]] = False
+    return still
 
 
 def likely_keys(found: Candidates) -> Ints:
@@ -61,12 +69,15 @@ def _log_softmax(scores: Singles) -> Singles:
     return scores - np.log(np.exp(scores).sum(axis=-1, keepdims=True))
 
 
-def _candidates(logits: Singles, sounding: Singles, lengths: np.ndarray, offset: int) -> Candidates:
+def _candidates(
+    logits: Singles, sounding: Singles, lengths: np.ndarray, still: np.ndarray, offset: int
+) -> Candidates:
     """Slices join into a segment while the network sees no reason to change."""
     changes = np.ascontiguousarray(logits[:, :, shape.CHORD_CHANGE :].transpose(1, 2, 0))
     odds = np.log(np.exp(np.clip(changes, -60, 60)).sum(axis=0)) - shape.CHANGE_OFFSET
     favourite = logits[:, :, shape.QUALITY].reshape(len(logits), -1).argmax(axis=1)
-    firsts = np.flatnonzero((odds.max(axis=0) > _LEAST_CHANGE_ODDS) | (np.diff(favourite, prepend=-1) != 0))
+    hinted = ((odds.max(axis=0) > _LEAST_CHANGE_ODDS) | (np.diff(favourite, prepend=-1) != 0)) & ~still
+    firsts = np.flatnonzero(np.append(True, hinted[1:]))
     weights = np.sqrt(np.minimum(lengths, 2) * 4).astype(np.float32)
     weight = np.add.reduceat(weights, firsts)
 
