@@ -15,6 +15,7 @@ from symchord.model.recording import Recording
 from symchord.readers.labels import read_chord_labels, read_key_labels
 from symchord.readers.source import read_source
 from symchord.synthesis.render import check_renderable, sound_format, synthesise, write_sound
+from symchord.writers import refuse_stray_companions
 from symchord.writers.lab import label_lines, write_key_lab, write_lab
 
 CHORDS, KEYS, BEATS = ".lab", ".key.lab", ".beats"
@@ -36,7 +37,7 @@ _NOTE_SUFFIXES = (
 class Labels(NamedTuple):
     """The label files to write, a phrase on where the chords came from, and warnings."""
 
-    files: dict[Path, str | bytes]
+    files: dict[Path, bytes]
     origin: str
     warnings: tuple[str, ...]
 
@@ -110,7 +111,8 @@ def render_piece(
 
 def _gather_labels(piece: Piece, played: Piece, path: Path) -> Labels:
     beside = {suffix: piece.path.with_suffix(suffix) for suffix in (CHORDS, KEYS, BEATS) if piece.path}
-    own = {suffix: file for suffix, file in beside.items() if file.is_file()}
+    beside = {suffix: file for suffix, file in beside.items() if file.is_file()}
+    own = beside if piece._chart is None else {}  # Those beside a chart may be of another tempo.
     contents: dict[str, str | bytes] = {}
     warnings = []
     if CHORDS in own:
@@ -139,15 +141,18 @@ def _gather_labels(piece: Piece, played: Piece, path: Path) -> Labels:
     files = {}
     for suffix in (CHORDS, KEYS, BEATS):
         target = path.with_suffix(suffix)
-        if target.exists():
-            if suffix in own and target.samefile(own[suffix]):
+        content = contents.get(suffix)
+        data = content.encode() if isinstance(content, str) else content
+        if target.is_file():
+            if (suffix in own and target.samefile(own[suffix])) or target.read_bytes() == data:
                 continue
-            refuse_to_overwrite(target, own.values())
+            refuse_to_overwrite(target, beside.values())
             _refuse_labels_of_another(target, path, piece)
-        if suffix in contents:
-            files[target] = contents[suffix]
+        if data is not None:
+            files[target] = data
         elif target.exists():
             warnings.append(f"{target} was there before, and is not from this rendering")
+    refuse_stray_companions({path: b""} | files)
     return Labels(files, origin, tuple(warnings))
 
 

@@ -70,7 +70,7 @@ FLAGS = {
     "--tracks --track --exclude-tracks --exclude-track --drum-channels --encoding "
     "--metre --meter",
     "arrange": "-o --out --output --style --tempo --metre --meter --repeat --no-melody --encoding",
-    "render": "-o --out --soundfont --detune --noise --rate --mono --no-labels --no-pedal "
+    "render": "-o --out --output --soundfont --detune --noise --rate --mono --no-labels --no-pedal "
     "--tracks --track --exclude-tracks --exclude-track --drum-channels --encoding "
     "--metre --meter",
     "tree": "--format -o --out --output --method --vocabulary --resolution --key --written --model "

@@ -2,15 +2,17 @@
 
 import argparse
 
-from symchord.cli.console import report
+from symchord.cli.console import report, standard_input
 from symchord.cli.options import add_reading_options, reading_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     add = parser.add_argument
-    add("source", metavar="FILE", help="a MIDI file, score, Band-in-a-Box song or chart")
-    add("-o", "--out", required=True, metavar="OUT.wav", help="the .wav, .flac, .ogg or .mp3 file to write")
+    add(
+        "source", metavar="FILE", help="a MIDI file, score, Band-in-a-Box song or chart; - for standard input"
+    )
+    add("-o", "--output", "--out", dest="out", required=True, metavar="FILE", help="WAV, FLAC, OGG or MP3")
     add("--soundfont", metavar="FILE", help="an SF2 soundfont, in place of TimGM6mb")
     add("--detune", type=float, default=0.0, metavar="CENTS", help="raise the pitch, and keep the timing")
     add("--noise", type=float, metavar="DB", help="add white noise this many decibels below the music")
@@ -25,7 +27,7 @@ def run(args: argparse.Namespace) -> int:
     from symchord.rendering import load_notes, render_piece
 
     sound = {name: getattr(args, name) for name in ("soundfont", "detune", "noise", "rate", "stereo")}
-    piece = load_notes(args.source, **reading_options(args))
+    piece = load_notes(standard_input() if args.source == "-" else args.source, **reading_options(args))
     recording, labels = render_piece(piece, args.out, args.labels, sound)
     for warning in recording.warnings:
         report(f"{args.source}: warning: {warning}")

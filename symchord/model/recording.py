@@ -37,7 +37,7 @@ class Recording:
         if samples.dtype.kind not in "fi" or samples.ndim not in (1, 2) or not 0 < channels <= MAX_CHANNELS:
             raise OptionError("samples must be signed numbers in the shape (frames,) or (frames, channels)")
         if samples.dtype.kind == "i":
-            samples = samples / -float(np.iinfo(samples.dtype).min)
+            samples = samples / 2.0 ** (8 * samples.itemsize - 1)
         object.__setattr__(self, "samples", samples.astype(np.float32, copy=False))
         object.__setattr__(self, "rate", int(self.rate))
 

@@ -69,7 +69,8 @@ def _read(name: str, inode: int, size: int, changed: int) -> Soundfont:
 
 def _chunks(data: memoryview) -> dict[bytes, memoryview]:
     """RIFF chunks by name; a list goes by the name of its kind."""
-    chunks, place = {}, 0
+    chunks: dict[bytes, memoryview] = {}
+    place = 0
     while place + 8 <= len(data) and len(chunks) < 100:
         name, size = bytes(data[place : place + 4]), int.from_bytes(data[place + 4 : place + 8], "little")
         body, place = data[place + 8 : place + 8 + size], place + 8 + size

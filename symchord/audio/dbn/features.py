@@ -44,7 +44,7 @@ def audio_features(salience: Frames, boundaries: Floats, parameters: Parameters)
 def note_features(notes: Notes, boundaries: Floats, parameters: Parameters) -> Features:
     """Features straight from the notes. With no overtones to fear, every note counts for the treble."""
     treble, bass = note_chroma(notes, boundaries), note_bass_chroma(notes, boundaries)
-    silent = ~treble.any(axis=1) & (parameters.silence is not None)
+    silent = (treble.sum(axis=1) == 0) & (parameters.silence is not None)
     return _features(treble**parameters.compression, bass, silent)
 
 

@@ -64,9 +64,11 @@ def build_network(
         chord_in_key = np.log(ratings / ratings.sum(axis=1, keepdims=True))
         chord_in_key = chord_in_key if signature is None else chord_in_key[[signature]]
     rarity = np.array([parameters.rarity.get(kind, 0.0) for kind in chords.types])
-    keys = (np.log(1 - key_change), np.log(key_change / 11)) if len(chord_in_key) > 1 else (0.0, 0.0)
+    stay, leave = (np.log(1 - key_change), np.log(key_change / 11)) if len(chord_in_key) > 1 else (0.0, 0.0)
     with np.errstate(divide="ignore"):
-        return Network(np.log(hold), np.log(change / (len(chords.chords) - 1)), *keys, chord_in_key - rarity)
+        return Network(
+            np.log(hold), np.log(change / (len(chords.chords) - 1)), stay, leave, chord_in_key - rarity
+        )
 
 
 def metre_moves(rhythm: Rhythm, slip: float) -> tuple[Floats, Floats]:
