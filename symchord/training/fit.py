@@ -12,7 +12,7 @@ from symchord.training.examples import Example
 from symchord.training.torch_network import forward, fresh_weights, loss
 
 _RATE = 0.004
-_FINE_TUNING_RATE = 0.0004
+_FINE_TUNING_RATE = 0.0015
 _WARM_UP_STEPS = 60
 _COOLING_SHARE = 0.7
 
@@ -42,7 +42,7 @@ def fit(
     ]
 
     def pace(step: int) -> float:
-        return min((step + 1) / _WARM_UP_STEPS, 1.0, (1 - step / steps) / _COOLING_SHARE)
+        return min((step + 1) / min(_WARM_UP_STEPS, steps / 10), 1.0, (1 - step / steps) / _COOLING_SHARE)
 
     schedules = [torch.optim.lr_scheduler.LambdaLR(optimizer, pace) for optimizer in optimizers]
     precision = torch.bfloat16 if torch.cpu._is_avx512_bf16_supported() else torch.float32
