@@ -37,7 +37,7 @@ def fit(
     rate = _FINE_TUNING_RATE if start_from else _RATE
     # Muon reaches a given loss in far fewer steps than Adam on these small matrices.
     optimizers = [
-        torch.optim.Muon([weights[name] for name in hidden], rate, 0.05, adjust_lr_fn="match_rms_adamw"),
+        torch.optim.Muon([weights[name] for name in hidden], rate, 0.1, adjust_lr_fn="match_rms_adamw"),
         torch.optim.AdamW([value for name, value in weights.items() if name not in hidden], rate / 2),
     ]
 

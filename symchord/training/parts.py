@@ -84,6 +84,20 @@ def anticipated(chords: list[Harmony], rng: random.Random) -> list[Harmony]:
     return pushed
 
 
+def freely(chords: list[Harmony], rng: random.Random) -> Iterator[Harmony]:
+    """One player's idea of the chart: some triads gain a seventh, and some sevenths are left out."""
+    adds, drops, own = rng.choice([0, 0.15, 0.4]), rng.choice([0, 0.25, 0.6]), {}
+    for chord in chords:
+        tones = chord.tones
+        if tones not in own or rng.random() < 0.2:
+            sevenths = [tone for up in (10, 11) if (tone := (tones[0] + up) % 12) in chord.scale]
+            if len(tones) == 3:
+                own[tones] = (*tones, *sevenths[: rng.random() < adds])
+            else:
+                own[tones] = tones[:3] if rng.random() < drops else tones
+        yield chord._replace(tones=own[tones])
+
+
 def _above(floor: int, classes: tuple[int, ...], octaves: int = 1) -> list[int]:
     return [pitch for pitch in range(floor, floor + 12 * octaves) if pitch % 12 in classes]
 

@@ -18,15 +18,15 @@ _BAND += (parts.arpeggio, parts.riff, parts.power_chords, parts.blues_lick)
 def vary(example: Example, rng: np.random.Generator) -> Example:
     """The piece with another texture, tempo, player or grid; now and then almost as it is."""
     pianistic, solo = (len(np.unique(example.notes[column])) == 1 for column in ("program", "channel"))
-    played = rng.random() < (0.28 if pianistic else 0.06)
+    played = rng.random() < (0.32 if pianistic else 0.06)
     texture = rng.random()
-    if rng.random() < (0.36 if solo else 0.1):  # A solo piano arrangement has room for a band.
+    if rng.random() < (0.45 if solo else 0.1):  # A solo piano arrangement has room for a band.
         example, played = _with_band(example, rng), False
     elif texture < 0.04:
         example = _with_notes(example, top_line(example.notes))
-    elif texture < 0.16 and pianistic:
+    elif texture < 0.2 and pianistic:
         example = _as_keyboard_piece(example, rng)
-    elif texture < 0.31:
+    elif texture < 0.36:
         example = _with_notes(example, _rescored(example.notes, rng))
     example = _at_tempo(example, float(np.exp(rng.normal(-0.05, 0.27))))
     if played:
@@ -70,22 +70,28 @@ def _with_band(example: Example, rng: np.random.Generator) -> Example:
     layers, keeps_own = [singer], rng.random() < 0.8
     if keeps_own:
         layers += _shared_out(own if rng.random() < 0.3 else own[~sung], rng)
-    if rng.random() < 0.6 or not keeps_own:
-        layers.append(parts.play(parts.block_chords, example, chords, dice, 16))
-    if rng.random() < 0.9 or not keeps_own:
+    if rng.random() < 0.3 or not keeps_own:
+        comping = list(parts.freely(chords, dice)) if keeps_own else chords
+        layers.append(parts.play(parts.block_chords, example, comping, dice, 16))
+    if keeps_own and rng.random() < 0.5:
+        low = own[own["pitch"] < np.percentile(own["pitch"], rng.uniform(12, 30))]
+        low["channel"], low["pitch"] = 17, low["pitch"] - 12
+        layers.append(low)
+    elif rng.random() < 0.9 or not keeps_own:
         layers.append(parts.play(parts.bass_line, example, chords, dice, 17))
-    for channel in range(18, 18 + rng.integers(0, 9)):
+    for channel in range(18, 18 + rng.integers(0, 6)):
         entry = dice.randrange(len(chords)) if rng.random() < 0.6 else 0
-        stretch = chords[entry : entry + dice.randint(16, 160)]
+        stretch = list(parts.freely(chords[entry : entry + dice.randint(16, 160)], dice))
+        stretch = parts.anticipated(stretch, dice) if rng.random() < 0.15 else stretch
         layers.append(parts.play(dice.choice(_BAND), example, stretch, dice, channel))
     notes = np.concatenate(layers)
     return _with_notes(example, _rescored(notes, rng, drop=False) if rng.random() < 0.5 else notes)
 
 
 def _shared_out(notes: Notes, rng: np.random.Generator) -> list[Notes]:
-    """An accompaniment, with its upper notes doubled by up to two more instruments."""
+    """An accompaniment, with its upper notes doubled by up to three more instruments."""
     layers = [notes]
-    for channel in range(27, 27 + rng.integers(3)):
+    for channel in range(27, 27 + rng.integers(1, 4)):
         double = notes[(notes["pitch"] >= rng.integers(48, 62)) & (rng.random(len(notes)) < 0.8)]
         double["channel"] = channel
         double["pitch"] += rng.choice([0, 12])

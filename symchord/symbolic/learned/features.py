@@ -51,7 +51,7 @@ class Texture:
         rows[4] = np.log1p(np.bincount(slices.of_note, minlength=self.count)) / 2
         rows[5] = np.exp((starts[0] - starts) / 3)
         rows[6] = np.exp((starts - starts[-1]) / 3)
-        rows[7] = np.log(voices.parts) / 2
+        rows[7] = np.log(min(voices.parts, 4)) / 2  # More would tell only how the material was made.
         rows[8] = np.log((self.released - slices.of_note).sum() / self.count) / 2
         rows[9] = np.sqrt(np.mean(voices.pitch**2)) / 12
         rows[10] = np.log(np.clip(usual, 0.05, 2) / 0.25)

@@ -36,7 +36,7 @@ class LearnedLattice(Lattice):
     def __init__(
         self, texture: Texture, found: Candidates, decoding: Decoding, key: Key | None = None
     ) -> None:
-        self.times: Floats = np.append(texture.edges[found.first_slice], texture.edges[-1])
+        self.times: Floats = np.append(texture.slices.heard_at[found.first_slice], texture.edges[-1])
         self.found, self.decoding = found, decoding
         centre = texture.voices.centre
         silent = found.classes == SILENCE

@@ -18,6 +18,7 @@ class Slices:
     """`edges` has one more entry than there are slices. `shift` is None when the grid is not trusted."""
 
     edges: Floats
+    heard_at: Floats  # The same edges, but off the beat at the middle note of a loosely played chord.
     of_note: Ints
     novelty: Floats  # How much the pitch classes after a slice's start differ from those before.
     shift: float | None  # Quarters by which the music's bar lines follow the file's.
@@ -35,6 +36,7 @@ def cut(voices: Voices, timeline: Timeline) -> Slices:
     heard_until = np.maximum.accumulate(voices.end)
     last = float(heard_until[-1])
     extra = heard_until[:-1][voices.start[1:] - heard_until[:-1] > _REST]
+    beats = np.zeros(0)
     if shift is not None:
         beats = _beats_around(timeline, shift, np.append(onsets, last))
         onsets = _snap(onsets, beats)
@@ -45,7 +47,11 @@ def cut(voices: Voices, timeline: Timeline) -> Slices:
     places = np.searchsorted(edges, onsets)
     at_edges = np.zeros(len(edges) - 1)
     at_edges[places] = novelty
-    return Slices(edges, places[of_note], at_edges, shift)
+    heard_at, sizes = edges.copy(), np.bincount(of_note)
+    middles = voices.start[np.cumsum(sizes) - sizes + sizes // 2]
+    loose = ~np.isin(onsets, beats) & (places > 0) & (middles < edges[places + 1])
+    heard_at[places[loose]] = middles[loose]
+    return Slices(edges, heard_at, places[of_note], at_edges, shift)
 
 
 def _onsets(starts: Floats) -> tuple[Floats, Ints]:

@@ -10,6 +10,7 @@ from symchord.model.timeline import Floats
 
 Ints = NDArray[np.int64]
 TOGETHER = 0.0603  # Seconds. Not round, so that quantised music never falls on the threshold.
+_CLICK = 0.0203  # Seconds; shorter notes are muted strokes, with no pitch to speak of.
 _FIRST_UNPITCHED_PROGRAM = 115  # Woodblock, drums and sound effects.
 
 
@@ -33,7 +34,7 @@ class Voices:
 def hear(notes: Notes) -> Voices:
     """Describe notes, of which at least one has a length. Velocity and instrument play no part."""
     audible = notes["end"] > notes["start"]
-    pitched = audible & (notes["program"] < _FIRST_UNPITCHED_PROGRAM)
+    pitched = (notes["end"] - notes["start"] > _CLICK) & (notes["program"] < _FIRST_UNPITCHED_PROGRAM)
     kept = pitched if 2 * pitched.sum() > audible.sum() else audible
     start, release, end = (notes[name][kept].round(6) for name in ("start", "release", "end"))
     pitch, channel = notes["pitch"][kept].astype(np.int64), notes["channel"][kept].astype(np.int64)
