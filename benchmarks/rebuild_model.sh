@@ -10,4 +10,4 @@ trap 'rm -rf "$grooves"' EXIT
 python -m symchord.training.grooves "$corpora"/{biab,pop,band}/train -o "$grooves" \
     --leave-out 60srock bolero fastswing jazzguitar nitejazz pianoballad samba softrock son
 python -m symchord train "$corpora"/{biab,pop,classical,band}/train "$grooves" \
-    --shares 18,33,23,8,18 --steps 11000 --seed 0 -o "$model"
+    --shares 18,33,23,8,18 --steps 9000 --seed 0 -o "$model"

@@ -7,13 +7,15 @@ import numpy as np
 
 from symchord.symbolic.learned.features import FEATURES, Texture
 from symchord.training.examples import Example
+from symchord.training.exercises import exercise
 from symchord.training.targets import targets_for
 from symchord.training.variation import vary
 
 ROWS, SLICES = 6, 384
 _EXCERPT = 256
 _GAP = 6  # Empty slices between the excerpts that share a row.
-_POOL = 96  # Excerpts held back, so that those of one piece land in different batches.
+_EXERCISE_SHARE = 0.06
+_POOL = 160  # Excerpts held back, so that those of one piece land in different batches.
 
 
 class Batch(NamedTuple):
@@ -52,11 +54,13 @@ def _shuffled_excerpts(
     sets: Sequence[Sequence[Example]], shares: Sequence[float], rng: np.random.Generator
 ) -> Iterator[Batch]:
     pool: list[Batch] = []
-    filled = np.zeros(len(sets))
+    filled, exercised = np.zeros(len(sets)), 0
     while True:
         while len(pool) < _POOL:
             neediest = int(np.argmin(filled / shares))
-            example = vary(sets[neediest][int(rng.integers(len(sets[neediest])))], rng)
+            source = sets[neediest][int(rng.integers(len(sets[neediest])))]
+            as_exercise = exercised < _EXERCISE_SHARE * filled.sum()
+            example = exercise(source, rng) if as_exercise else vary(source, rng)
             texture = Texture(example.piece)
             # At most three excerpts of a piece, so that long pieces do not crowd out the rest.
             first = int(np.clip(rng.integers(-_EXCERPT, max(texture.count - 2 * _EXCERPT, 1)), 0, None))
@@ -65,5 +69,6 @@ def _shuffled_excerpts(
             arrays = [texture.features(first, stop), *(a[first:stop] for a in targets_for(example, texture))]
             count = max(round((stop - first) / _EXCERPT), 1)
             pool += map(Batch, *(np.array_split(array, count) for array in arrays))
-            filled[neediest] += stop - first
+            exercised += as_exercise * (stop - first)
+            filled[neediest] += (not as_exercise) * (stop - first)
         yield pool.pop(rng.integers(len(pool)))

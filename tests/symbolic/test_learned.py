@@ -17,6 +17,9 @@ from symchord.model.timeline import Timeline
 from symchord.symbolic.learned import architecture, candidates
 from symchord.symbolic.learned.features import FEATURES
 from symchord.symbolic.learned.model import SHIPPED, load_model
+from symchord.theory.chord import make_chord, quality_mask
+from symchord.theory.naming import QUALITIES
+from symchord.theory.pitch import from_mask
 from symchord.training.examples import read_example
 from symchord.training.performance import perform
 from tests.support.smf import chord, meta, progression, smf, track
@@ -64,6 +67,13 @@ def test_sevenths_inversions_key_and_numerals():
     ]
     assert [span.roman for span in result.chords] == ["IM7", "vi7", "ii7", "V7", "I6", "IV", "V", "I"]
     assert str(result.key) == "C major"
+
+
+@pytest.mark.parametrize("quality", QUALITIES)
+def test_a_plain_chord_of_each_quality_gets_its_own_name(quality):
+    close = [50 + step for step in from_mask(quality_mask(quality))]
+    for voicing in (close, [38, *(pitch + 12 for pitch in close)]):
+        assert symbols(progression(voicing, ticks=1920)) == [make_chord(2, quality).symbol]
 
 
 def test_the_examples_roots_are_found_as_written_and_as_performed(path):

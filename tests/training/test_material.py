@@ -6,6 +6,7 @@ import pytest
 from symchord.symbolic.learned.features import Texture
 from symchord.training import grooves
 from symchord.training.examples import read_example, read_folder
+from symchord.training.exercises import exercise
 from symchord.training.targets import targets_for
 from symchord.training.variation import vary
 
@@ -31,6 +32,11 @@ def test_variations_keep_notes_and_labels_together_and_leave_the_original_alone(
             assert chord_tone_share(varied) > 0.5  # Labels that had come loose would give about a third.
             assert np.isfinite(texture.features(0, texture.count)).all()
         assert np.array_equal(example.notes, before)
+
+
+def test_an_exercise_sounds_its_labels_and_nothing_else(corpora):
+    source, rng = read_example(corpora / "examples/chorale.mid"), np.random.default_rng(0)
+    assert np.mean([chord_tone_share(exercise(source, rng)) for _ in range(100)]) > 0.99
 
 
 def test_targets_name_each_slices_chord_from_the_centre(corpora):
