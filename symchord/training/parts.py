@@ -86,7 +86,8 @@ def anticipated(chords: list[Harmony], rng: random.Random) -> list[Harmony]:
 
 def freely(chords: list[Harmony], rng: random.Random) -> Iterator[Harmony]:
     """One player's idea of the chart: some triads gain a seventh, and some sevenths are left out."""
-    adds, drops, own = rng.choice([0, 0.15, 0.4]), rng.choice([0, 0.25, 0.6]), {}
+    adds, drops = rng.choice([0, 0.15, 0.4]), rng.choice([0, 0.25, 0.6])
+    own: dict[tuple[int, ...], tuple[int, ...]] = {}
     for chord in chords:
         tones = chord.tones
         if tones not in own or rng.random() < 0.2:
