@@ -114,7 +114,8 @@ def outcomes(groups, decoding):
             [
                 (simplify(c, "sevenths").quality, c.root_pitch_class, c.bass_pitch_class)
                 for c in piece.example.chords
-            ]
+            ],
+            dtype=object,
         )
         known = np.array([not chord.unknown for chord in piece.example.chords])
         for span in piece.analysis(decoding).chords:

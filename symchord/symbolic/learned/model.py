@@ -27,12 +27,12 @@ _MAX_BYTES = 64 * 2**20
 class Decoding:
     """How the network's outputs become costs. `benchmarks/learned.py` fits these."""
 
-    root: float = 0.5
+    root: float = 1.0
     bass: float = 1.0
-    key: float = 0.3
-    change: float = 1.0
-    key_change: float = 0.5
-    lerdahl: float = 0.02
+    key: float = 0.6
+    change: float = 0.5
+    key_change: float = 0.15
+    lerdahl: float = 0.08
     confidence_slope: float = 1.0
     confidence_offset: float = 0.0
 
