@@ -26,7 +26,6 @@ from symchord.symbolic.learned.candidates import Candidates, listen
 from symchord.symbolic.learned.features import Texture
 from symchord.symbolic.learned.method import decode
 from symchord.symbolic.learned.model import load_model
-from symchord.theory.chord import simplify
 from symchord.theory.key import KEYS
 from symchord.training.examples import Example, read_folder
 from symchord.training.performance import perform
@@ -105,26 +104,22 @@ def lerdahl(sets, model):
     table(["", *sets], rows, "Edges: root / full / key")
 
 
+def name_of(chord):
+    return f"{chord.root_pitch_class} {chord.quality} {chord.bass_pitch_class}"
+
+
 def outcomes(groups, decoding):
     """For each span: its confidence, its labelled seconds, and the share of those in which it is right."""
     rows = []
     for piece in (piece for pieces in groups for piece in pieces):
         times = piece.example.chord_times
-        names = np.array(
-            [
-                (simplify(c, "sevenths").quality, c.root_pitch_class, c.bass_pitch_class)
-                for c in piece.example.chords
-            ],
-            dtype=object,
-        )
+        names = np.array([name_of(chord) for chord in piece.example.chords])
         known = np.array([not chord.unknown for chord in piece.example.chords])
         for span in piece.analysis(decoding).chords:
             overlap = (
                 np.maximum(np.minimum(times[:, 1], span.end) - np.maximum(times[:, 0], span.start), 0) * known
             )
-            right = (
-                names == (span.chord.quality, span.chord.root_pitch_class, span.chord.bass_pitch_class)
-            ).all(axis=1)
+            right = names == name_of(span.chord)
             if overlap.sum() > 0 and span.chord:
                 rows.append((span.confidence, overlap.sum(), overlap @ right / overlap.sum()))
     return np.array(rows).T

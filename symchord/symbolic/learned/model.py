@@ -33,8 +33,8 @@ class Decoding:
     change: float = 0.5
     key_change: float = 0.15
     lerdahl: float = 0.08
-    confidence_slope: float = 1.0
-    confidence_offset: float = 0.0
+    confidence_slope: float = 0.9
+    confidence_offset: float = -0.08
 
 
 @dataclass(frozen=True, eq=False)
