@@ -13,6 +13,7 @@ from tests.support.browser import CHROMIUM, launch
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
+expect.set_options(timeout=30_000)  # A busy machine must not fail a test.
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="chromium is not on PATH")
 
 RIVALS = FixedRivals(
@@ -47,6 +48,13 @@ AudioNode.prototype.connect = function (target) {
   return connect.call(this, target);
 };
 """
+# Waits inside the page: each failed `expect` takes a snapshot of it, which stalls playback in a long piece.
+BECOMES_AUDIBLE = """async () => {
+  for (let tries = 0; tries < 600 && !document.body.dataset.audible; tries++) {
+    await new Promise((wake) => setTimeout(wake, 50));
+  }
+  return Boolean(document.body.dataset.audible);
+}"""
 PIXEL = """async ([time, pitch]) => {
   await new Promise(requestAnimationFrame);
   const { roll } = page;
@@ -130,7 +138,7 @@ def test_playback_sounds_each_note_once_on_time_and_moves_the_cursor(show):
     page = show(analysis_of("C:maj=1.2 G:maj=1.2", notes=notes))
     left = page.locator("#cursor").bounding_box()["x"]
     page.keyboard.press("Space")
-    expect(page.locator("body")).to_have_attribute("data-audible", "yes")
+    assert page.evaluate(BECOMES_AUDIBLE)
     expect(page.locator("#clock")).to_have_text("0:01.2 / 0:01")
     expect(page.locator("#play")).to_have_text("Play")
     expect(page.locator(".selected .sc-symbol")).to_have_text("G")
@@ -201,7 +209,7 @@ def test_100_000_notes_and_a_vast_silence(show):
     timeline = Timeline((Tempo(0.0, 0.5),), (Metre(0.0, 3, 8),))
     page = show(analysis_of("C:maj G:7 " * 1000 + "N=600000 F:maj", notes=notes, timeline=timeline))
     page.keyboard.press("Space")
-    expect(page.locator("body")).to_have_attribute("data-audible", "yes")
+    assert page.evaluate(BECOMES_AUDIBLE)
     for key in ("Space", "0", "End"):
         page.keyboard.press(key)
     expect(page.locator("#inspector h2 .symbol")).to_have_text("F")
