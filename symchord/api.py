@@ -1,13 +1,12 @@
 """`analyze`: from any source, through the chosen method, to an Analysis."""
 
 import importlib
-import inspect
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from symchord._choices import check_choice
+from symchord._choices import check_choice, check_settings
 from symchord.errors import InputError, OptionError
 from symchord.loading import Tracks, load
 from symchord.model.analysis import Analysis
@@ -114,7 +113,7 @@ def analyze(
     method = method or "learned"
     run = importlib.import_module(NOTE_METHODS[method]).analyze_piece
     check_settings(method, run, settings)
-    if not (piece.notes["end"] - piece.notes["start"] > 0).any():
+    if not (piece.notes["end"] > piece.notes["start"]).any():
         return _empty_analysis(piece, method)
     result: Analysis = run(piece, key=known_key, vocabulary=vocabulary, resolution=resolution, **settings)
     if resolution != "free" and result.details.get("grid", "trusted") != "trusted":
@@ -123,14 +122,6 @@ def analyze(
         )
         result = replace(result, warnings=(*result.warnings, doubt))
     return result
-
-
-def check_settings(method: str, run: Callable[..., Any], settings: Collection[str]) -> None:
-    """Refuse a setting that is not among the keyword-only arguments of a method's function."""
-    parameters = inspect.signature(run).parameters.values()
-    known = {p.name for p in parameters if p.kind is p.KEYWORD_ONLY} - {"key", "vocabulary", "resolution"}
-    for name in sorted(set(settings) - known):
-        raise OptionError(f"method {method} has no setting {name!r}; it has {', '.join(sorted(known))}")
 
 
 def _name(source: Any) -> str:

@@ -1,11 +1,10 @@
 """Between notes and sound: rendering pieces, and running the audio methods on either."""
 
 import importlib
-import inspect
-from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from symchord._choices import check_settings
 from symchord._files import PathLike
 from symchord.errors import InputError, OptionError
 from symchord.model.analysis import Analysis
@@ -48,7 +47,7 @@ def analyze_audio(
     `beats` is `tracked` or `true`; by default it is `true` only when `chroma` is `notes`.
     """
     run = importlib.import_module(f"symchord.audio.{method.replace('-', '_')}.method").analyze_material
-    _check_settings(method, run, settings)
+    check_settings(method, run, settings, also=BRIDGE_SETTINGS)
     if chroma not in ("audio", "notes"):
         raise OptionError(f"chroma must be audio or notes, not {chroma!r}")
     if beats is None:
@@ -74,14 +73,6 @@ def analyze_audio(
     result = _no_chords(material, method, reason) if reason else run(material, key=key, **settings)
     warnings = tuple(dict.fromkeys(material.warnings + result.warnings))
     return replace(result, title=material.title, warnings=warnings, piece=piece, _source=path)
-
-
-def _check_settings(method: str, run: Callable[..., Any], settings: Collection[str]) -> None:
-    parameters = inspect.signature(run).parameters.values()
-    known = {p.name for p in parameters if p.kind is p.KEYWORD_ONLY and p.name != "key"}
-    for name in sorted(set(settings) - known):
-        listing = ", ".join(sorted({*known, *BRIDGE_SETTINGS}))
-        raise OptionError(f"method {method} has no setting {name!r}; it has {listing}")
 
 
 def playable(piece: Piece) -> Piece:
