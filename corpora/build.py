@@ -1,4 +1,4 @@
-"""Rebuild corpora/examples from the music written out here: python corpora/build.py [FOLDER]
+"""Rebuild the example pieces from the music written out here: python corpora/build.py [FOLDER]
 
 Music is written as `pitch:quarters`, with `r` for a rest. A length holds until the next one is given,
 and bar lines are only for the eye. Chords and keys are written the same way.
@@ -151,4 +151,6 @@ def build(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    build(Path(sys.argv[1]) if len(sys.argv) > 1 else HERE / "examples")
+    # The package has its own copy, for `symchord.example`: a link would not survive a clone on Windows.
+    for folder in sys.argv[1:2] or (HERE / "examples", HERE.parent / "symchord" / "examples"):
+        build(Path(folder))

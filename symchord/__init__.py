@@ -1,6 +1,6 @@
 """Chords, keys and Roman numerals of MIDI, Band-in-a-Box, music21 and audio material.
 
-    result = symchord.analyze("song.mid")
+    result = symchord.analyze(symchord.example("chorale"))
     for span in result.chords:
         print(span.start, span.chord.symbol, span.key, span.roman)
 
@@ -16,6 +16,7 @@ from symchord.errors import InputError, MissingDependencyError, OptionError, Out
 if TYPE_CHECKING:
     from symchord.api.analyze import analyze
     from symchord.api.arrange import arrange
+    from symchord.api.example import example
     from symchord.api.load import load
     from symchord.api.load_analysis import load_analysis
     from symchord.api.render import render
@@ -62,6 +63,7 @@ __all__ = [
     "compare",
     "draw_graph",
     "evaluate",
+    "example",
     "load",
     "load_analysis",
     "name_chord",
@@ -91,6 +93,7 @@ _HOMES = {
     "compare": "evaluation",
     "draw_graph": "writers.graph_plot",
     "evaluate": "evaluation",
+    "example": "api.example",
     "load": "api.load",
     "load_analysis": "api.load_analysis",
     "name_chord": "symbolic.name_chord",

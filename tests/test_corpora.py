@@ -9,16 +9,33 @@ import symchord
 
 def test_the_script_rebuilds_the_examples(corpora, tmp_path):
     runpy.run_path(str(corpora / "build.py"))["build"](tmp_path)
-    built, kept = (
-        {p.name: p.read_bytes() for p in folder.iterdir()} for folder in (tmp_path, corpora / "examples")
+    built, kept, bundled = (
+        {p.name: p.read_bytes() for p in folder.iterdir()}
+        for folder in (tmp_path, corpora / "examples", symchord.example("chorale").parent)
     )
     assert len(built) == 12
-    assert built == kept
+    assert built == kept == bundled
+
+
+def test_an_unknown_example_lists_the_known():
+    with pytest.raises(symchord.OptionError, match="one of chorale, ballad, blues, waltz, not 'chorale.mid'"):
+        symchord.example("chorale.mid")
+
+
+def test_using_the_examples_writes_nothing_into_the_package(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    path = symchord.example("waltz")
+    before = {file: file.stat().st_mtime_ns for file in path.parent.iterdir()}
+    result = symchord.analyze(path)
+    result.save("waltz.lab")
+    assert symchord.evaluate(path.with_suffix(".lab"), result).total("root") > 90
+    assert symchord.compare(path.parent, methods="learned").total("root") > 90
+    assert {file: file.stat().st_mtime_ns for file in path.parent.iterdir()} == before
 
 
 @pytest.mark.parametrize("name", ["chorale", "ballad", "blues", "waltz"])
-def test_the_labels_fit_the_notes(corpora, name):
-    path = corpora / f"examples/{name}.mid"
+def test_the_labels_fit_the_notes(name):
+    path = symchord.example(name)
     assert not any(message.type == "marker" for message in mido.MidiFile(path))
     notes = symchord.load(path).notes
     times, labels = mir_eval.io.load_labeled_intervals(str(path.with_suffix(".lab")))

@@ -90,11 +90,10 @@ def test_it_runs_shows_its_figures_and_leaves_nothing_behind(name, tmp_path):
     assert not [path for path in scratch.rglob("*") if path.is_file()]
 
 
-@pytest.mark.parametrize("name", [name for name in SHOWN if "music21" not in name])
-def test_it_finds_the_corpora_from_the_project_root_too(name, monkeypatch):
+def test_the_chart_is_found_from_the_project_root_too(monkeypatch):
     monkeypatch.chdir(ROOT)
     variables = {}
-    exec(cells(read(name), "code")[0].source, variables)
+    exec(cells(read("3-chart-to-analysis"), "code")[0].source, variables)
     assert variables["CORPORA"].samefile(ROOT / "corpora")
 
 

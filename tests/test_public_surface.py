@@ -24,6 +24,7 @@ FUNCTIONS = {
     "written=False cache=True jobs=1 progress=False",
     "draw_graph": "graph * candidates=4",
     "evaluate": "references estimates * prefix='' common=False written=False",
+    "example": "name *",
     "load": f"source * {READING}",
     "load_analysis": "source *",
     "name_chord": "notes * key=None",
