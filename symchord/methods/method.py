@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from symchord._lazy import Lazy
+from symchord._threads import one_blas_thread
 from symchord.errors import OptionError
 from symchord.model.analysis import Analysis
 from symchord.readers.formats import Music
@@ -66,5 +67,6 @@ class Method:
                 f"method {self.name} has no setting {name!r}; it has {', '.join(sorted(known))}"
             )
 
+    @one_blas_thread()
     def analyze(self, music: Music, request: Request) -> Analysis:
         return self.driver.run(self, music, request)

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from symchord._extras import require
+from symchord._threads import one_blas_thread
 from symchord.errors import InputError
 from symchord.model.recording import (
     HIGHEST_RATE,
@@ -139,6 +140,7 @@ class _Blocks:
             self.failed = True
 
 
+@one_blas_thread()
 def _to_analysis_rate(blocks: Iterable[Samples], rate: int, name: str, warnings: list[str]) -> Samples:
     resampler = None if rate == RATE else require("soxr", "audio").ResampleStream(rate, RATE, 1)
     pieces, frames = [np.zeros(0, np.float32)], 0

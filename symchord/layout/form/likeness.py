@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._threads import one_blas_thread
 from symchord.layout.melody import melody_notes
 from symchord.layout.notation import NotatedBar
 from symchord.model.analysis import Analysis, ChordSpan, charted_quarters
@@ -107,6 +108,7 @@ def one_hot(values: Ints, kinds: int) -> Rows:
     return np.eye(kinds, dtype=np.float32)[values].reshape(len(values), -1)
 
 
+@one_blas_thread()
 def products_by_lag(rows: Rows) -> Rows:
     """At `[i, lag]`, the product of rows `i` and `i - lag`; 0 before the first row."""
     most = min(LONGEST_LAG, len(rows) - 1)
