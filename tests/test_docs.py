@@ -3,33 +3,64 @@ import shlex
 import shutil
 from pathlib import Path
 
+import mido
 import pytest
 
+import symchord
 from symchord.cli.main import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = sorted([ROOT / "README.md", *ROOT.glob("*/README.md"), *ROOT.glob("docs/**/*.md")])
 PAGES = [page for page in PAGES if not page.parent.name.startswith(".")]
-BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+# An example, and any `text` block straight after it, which shows some of what it prints.
+BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```(?:\n\n```text\n(.*?)^```)?", re.DOTALL | re.MULTILINE)
 
 
 def name(page):
     return page.relative_to(ROOT).as_posix()
 
 
+def save_without_grid(source, path):
+    """As a sequencer records playing with no click: after a pause, and against its default tempo."""
+    track, ticks = mido.MidiTrack(), 1250.0
+    for message in mido.MidiFile(source):
+        ticks += 960 * message.time
+        if not message.is_meta:
+            track.append(message.copy(time=round(ticks)))
+            ticks -= round(ticks)
+    mido.MidiFile(tracks=[track]).save(path)
+
+
+def provide_files(folder):
+    """What the examples take a reader to have."""
+    shutil.copytree(ROOT / "corpora", folder / "corpora")
+    shutil.copytree(symchord.example("ballad").parent, folder / "corpus")
+    shutil.copy(symchord.example("ballad"), folder / "song.mid")
+    shutil.copy(symchord.example("chorale"), folder)
+    save_without_grid(folder / "song.mid", folder / "take.mid")
+
+
+def lines(output):
+    """Costs and scores move a little with the model and the processor, so they are not compared."""
+    return [re.sub(r"\d+\.\d+|\d+%", "#", line).split() for line in output.splitlines() if line.strip()]
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=name)
-def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
-    shutil.copytree(ROOT / "corpora", tmp_path / "corpora")
+def test_the_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch, capsys):
+    provide_files(tmp_path)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     variables = {}
-    for language, code in BLOCK.findall(page.read_text("utf-8")):
+    for language, code, shown in BLOCK.findall(page.read_text("utf-8")):
         if language == "python":
             exec(compile(code, name(page), "exec"), variables)
-            continue
-        for command in re.split(r"\n| && ", code.replace("\\\n", " ")):
-            if command.startswith("symchord "):
-                assert main(shlex.split(command, comments=True)[1:]) == 0, (command, capsys.readouterr().err)
+        else:
+            for command in re.split(r"\n| && ", code.replace("\\\n", " ")):
+                if command.startswith("symchord "):
+                    status = main(shlex.split(command, comments=True)[1:])
+                    assert status == 0, (command, capsys.readouterr().err)
+        printed = capsys.readouterr().out
+        assert [line for line in lines(shown) if line not in lines(printed)] == [], printed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
