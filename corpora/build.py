@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from symchord.model.chart import MelodyNote
+from symchord.model.chart import ChartNote
 from symchord.model.timeline import Metre, Tempo, Timeline
 from symchord.readers.charts.text import read_chart
 from symchord.synthesis.accompaniment import arrange_parts
-from symchord.synthesis.band import Part, Stroke, midi_bytes
+from symchord.synthesis.band import Track, midi_bytes
 from symchord.theory.chord import Chord
 from symchord.theory.key import Key
 from symchord.theory.pitch import note_fifths, pitch_class
@@ -76,18 +76,18 @@ def timed(text: str, start: float = 0.0) -> Iterator[tuple[float, float, str]]:
         start = round(start + length, 9)
 
 
-def strokes(text: str, velocity: int, start: float = 0.0) -> list[Stroke]:
+def strokes(text: str, velocity: int, start: float = 0.0) -> list[ChartNote]:
     """The notes of a line of music."""
 
     def pitch(name: str) -> int:
         natural = pitch_class(note_fifths(name[0]))
         return 12 * (int(name[-1]) + 1) + natural + name.count("#") - name[1:].count("b")
 
-    return [Stroke(a, b, pitch(name), velocity) for a, b, name in timed(text, start)]
+    return [ChartNote(a, b, pitch(name), velocity) for a, b, name in timed(text, start)]
 
 
 def files(
-    title: str, parts: list[Part], timeline: Timeline, chords: list[tuple[float, float, Chord]], keys: str
+    title: str, parts: list[Track], timeline: Timeline, chords: list[tuple[float, float, Chord]], keys: str
 ) -> dict[str, bytes]:
     """A piece's MIDI and label files, by suffix."""
 
@@ -110,7 +110,7 @@ def files(
 def chorale() -> dict[str, bytes]:
     """Four phrases in G major, the second closing in D. The pickup is a bar of 1/4."""
     parts = [
-        Part(name, channel, 52, strokes(line, 76)) for channel, (name, line) in enumerate(CHORALE.items())
+        Track(name, channel, 52, strokes(line, 76)) for channel, (name, line) in enumerate(CHORALE.items())
     ]
     timeline = Timeline((Tempo(0.0, 0.75),), (Metre(0.0, 1, 4), Metre(1.0, 4, 4)))
     chords = [(start, end, Chord.parse(symbol)) for start, end, symbol in timed(CHORALE_CHORDS)]
@@ -122,8 +122,8 @@ def ballad() -> dict[str, bytes]:
     chords = [(start, end, Chord.parse(symbol)) for start, end, symbol in timed(BALLAD_CHORDS)]
     pedal = [(start + 0.125, end) for start, end, _ in chords]
     parts = [
-        Part("Right hand", 0, 0, strokes(BALLAD_TUNE, 82)),
-        Part("Left hand", 0, 0, strokes(BALLAD_LEFT_HAND, 58), pedal),
+        Track("Right hand", 0, 0, strokes(BALLAD_TUNE, 82)),
+        Track("Left hand", 0, 0, strokes(BALLAD_LEFT_HAND, 58), pedal),
     ]
     timeline = Timeline((Tempo(0.0, 0.8), Tempo(56.0, 0.9), Tempo(60.0, 1.0)))
     return files("Ballad in E flat", parts, timeline, chords, "Eb:64")
@@ -131,7 +131,7 @@ def ballad() -> dict[str, bytes]:
 
 def arrangement(text: str, tune: str, style: str, key: str) -> dict[str, bytes]:
     """A chart and its tune, played by the arranger."""
-    chart = replace(read_chart(text, style), melody=tuple(MelodyNote(*note) for note in strokes(tune, 92)))
+    chart = replace(read_chart(text, style), melody=tuple(strokes(tune, 92)))
     keys = f"{key}:{chart.bar_lines[-1]}"
     return files(chart.title, arrange_parts(chart, style), chart.timeline(), chart.spans(), keys)
 

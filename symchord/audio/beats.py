@@ -12,6 +12,8 @@ from symchord.model.timeline import Floats
 
 HOP = 128
 FRAME_RATE = RATE / HOP
+NO_BEAT = "no beat was found, so there are no bar lines"
+BARS_COUNTED = "the plain model finds no bar lines, so bars are counted from the first beat"
 _WINDOW = 512
 _PERIODS = np.arange(round(0.27 * FRAME_RATE), round(1.2 * FRAME_RATE))  # 50 to 220 beats a minute.
 _USUAL_PERIOD, _OCTAVE_SPREAD = 0.52 * FRAME_RATE, 0.7
@@ -37,7 +39,7 @@ class Grid(NamedTuple):
 def beat_grid(material: Material) -> Grid:
     """The grid of the material's true beats if it has them, and otherwise of tracked ones."""
     if material.true_beats is not None:
-        return grid_from_beats(material.true_beats.times, material.duration)
+        return grid_from_beats(material.true_beats, material.duration)
     assert material.samples is not None
     return grid_from_beats(track_beats(material.samples), material.duration)
 

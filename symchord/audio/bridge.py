@@ -4,13 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from symchord._choices import check_choice
 from symchord._files import PathLike
-from symchord.audio.material import Beats, Material
+from symchord.audio.material import Material
 from symchord.errors import InputError, OptionError
 from symchord.harmony.assemble import assemble
 from symchord.model.analysis import Analysis
 from symchord.model.barring import Barring
-from symchord.model.piece import Piece, chart_of
+from symchord.model.piece import Piece, chart_of, sounding
 from symchord.model.recording import MAX_RECORDING_SECONDS, Recording
 from symchord.model.timeline import Timeline
 from symchord.synthesis.backing_track import playable
@@ -40,8 +41,7 @@ def analyze_audio(
 
     `beats` is `tracked` or `file`; by default it is `file` only when `chroma` is `notes`.
     """
-    if chroma not in ("audio", "notes"):
-        raise OptionError(f"chroma must be audio or notes, not {chroma!r}")
+    check_choice("chroma", chroma, ("audio", "notes"))
     from_notes = chroma == "notes"
     true_beats = from_notes if beats is None else beats != "tracked"
     if isinstance(music, Piece):
@@ -78,12 +78,12 @@ def _piece_material(piece: Piece, true_beats: bool, from_notes: bool, sound: dic
     if not (true_beats and from_notes):
         rendering = synthesise(played, **sound)
         samples = rendering.samples[: int(duration * rendering.rate) + 1]
-    beats = Beats(*played.timeline.beats(duration)) if true_beats else None
+    beats = played.timeline.beats(duration)[0] if true_beats else None
     return Material(duration, samples, played.notes if from_notes else None, beats, piece.title, warnings)
 
 
 def _why_no_chords(material: Material, piece: Piece | None) -> str | None:
-    if piece and chart_of(piece) is None and not (piece.notes["end"] > piece.notes["start"]).any():
+    if piece and chart_of(piece) is None and not sounding(piece.notes).any():
         return "there is only percussion" if len(piece.drums) else "there are no pitched notes"
     if material.duration < _SHORTEST_SECONDS:
         return f"the sound is shorter than {_SHORTEST_SECONDS} s"

@@ -63,7 +63,7 @@ def note_bass_chroma(notes: Notes, boundaries: ArrayLike) -> Floats:
     return fold(np.diff(filled, axis=1, prepend=0.0), 0)
 
 
-def max_normalised(rows: Floats) -> Floats:
-    """Each row relative to its largest value. A row of zeros is flat, so it becomes a row of ones."""
+def max_normalised(rows: Floats, *, silent: float = 1.0) -> Floats:
+    """Each row relative to its largest value. A row of zeros is flat, so it is filled with `silent`."""
     peaks = rows.max(axis=1, keepdims=True)
-    return np.divide(rows, peaks, out=np.ones_like(rows), where=peaks > 0)
+    return np.divide(rows, peaks, out=np.full_like(rows, silent), where=peaks > 0)

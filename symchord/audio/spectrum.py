@@ -61,6 +61,11 @@ def estimate_tuning(frames: Frames) -> float:
     return float(np.angle(totals @ np.exp(2j * np.pi * np.array([-1, 0, 1]) / 3)) / (2 * np.pi))
 
 
+def tuning_hertz(tuning: float) -> float:
+    """The frequency of A4, to two places, for a result of `estimate_tuning`."""
+    return round(float(frequency(69 + tuning)), 2)
+
+
 def retune(frames: Frames, tuning: float) -> Frames:
     """Interpolate linearly, so that each semitone's middle bin lies `tuning` semitones higher."""
     whole, part = divmod(tuning * BINS_PER_SEMITONE, 1.0)

@@ -13,7 +13,6 @@ from symchord.theory.chord import NO_CHORD, Chord, make_chord
 
 TRIADS = tuple(make_chord(root, quality) for quality in ("maj", "min") for root in range(12))
 MISSING = -1  # In place of an index into TRIADS.
-NO_BEAT = "no beat was found, so there are no bar lines"
 # In sound, high notes die away sooner and leave the band; without this the melody would name the chord.
 _NOTE_WEIGHTS = np.interp(PITCHES, [55, 84], [1.0, 0.2])
 _QUIET = 0.01  # 40 dB below the usual level.
@@ -55,7 +54,7 @@ def mean_chroma(source: NoteSpectrum | Notes, boundaries: Floats, compression: f
 
 def chroma_details(chroma: Floats) -> list[list[float]]:
     """Chroma as plain data, each row relative to its largest value."""
-    return (max_normalised(chroma) * chroma.any(axis=1, keepdims=True)).round(2).tolist()
+    return max_normalised(chroma, silent=0.0).round(2).tolist()
 
 
 def carry_on(triads: NDArray[np.int64], known: NDArray[np.bool_]) -> NDArray[np.int64]:

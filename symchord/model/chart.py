@@ -44,7 +44,7 @@ class ChartBar(NamedTuple):
     tempo: float = DEFAULT_TEMPO
 
 
-class MelodyNote(NamedTuple):
+class ChartNote(NamedTuple):
     """`start` and `end` are in quarters from the start of the chart."""
 
     start: float
@@ -68,7 +68,7 @@ class Chart:
     bars: tuple[ChartBar, ...] = field(repr=False)
     title: str = ""
     key: Key | None = None
-    melody: tuple[MelodyNote, ...] = field(default=(), repr=False)
+    melody: tuple[ChartNote, ...] = field(default=(), repr=False)
     first_bar: int = 1
     style: str | None = None
     metre_is_known: bool = True

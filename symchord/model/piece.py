@@ -22,6 +22,8 @@ MAX_BYTES = 64 * 2**20
 MAX_NOTES = 2_000_000
 MAX_SECONDS = 100 * 3600.0
 UNSPELT = 127
+DRUM_CHANNEL = 9
+MELODIC_CHANNELS = tuple(channel for channel in range(16) if channel != DRUM_CHANNEL)
 
 NOTE = np.dtype(
     [
@@ -51,6 +53,11 @@ def make_notes(start: ArrayLike, end: ArrayLike, pitch: ArrayLike, **columns: Ar
 def no_notes() -> Notes:
     """An empty note array."""
     return np.zeros(0, dtype=NOTE)
+
+
+def sounding(notes: Notes) -> NDArray[np.bool_]:
+    """Which of the notes have any length."""
+    return notes["end"] > notes["start"]
 
 
 class WrittenChord(NamedTuple):

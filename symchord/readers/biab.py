@@ -17,7 +17,7 @@ from symchord.model.chart import (
     Change,
     Chart,
     ChartBar,
-    MelodyNote,
+    ChartNote,
     chart_to_piece,
     parse_metre,
     style_named_in,
@@ -247,7 +247,7 @@ def _melody_events(data: bytes, *, expected: bool, warnings: list[str]) -> bytes
     return b""
 
 
-def _melody(events: bytes, metre: Metre, warnings: list[str]) -> tuple[tuple[MelodyNote, ...], int]:
+def _melody(events: bytes, metre: Metre, warnings: list[str]) -> tuple[tuple[ChartNote, ...], int]:
     """The melody, and the number of count-in bars that must stay to hold its pickup."""
     played = []
     for tick, status, pitch, velocity, length in _EVENT.iter_unpack(events):
@@ -269,5 +269,5 @@ def _melody(events: bytes, metre: Metre, warnings: list[str]) -> tuple[tuple[Mel
     def quarters(tick: int) -> float:
         return max(tick - silent_bars * bar, 0) / per_quarter
 
-    melody = tuple(MelodyNote(quarters(start), quarters(end), *rest) for start, end, *rest in played)
+    melody = tuple(ChartNote(quarters(start), quarters(end), *rest) for start, end, *rest in played)
     return melody, _COUNT_IN_BARS - silent_bars

@@ -4,8 +4,9 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import count
 
-from symchord.model.chart import Chart
-from symchord.synthesis.band import DRUM_CHANNEL, Part, Stroke
+from symchord.model.chart import Chart, ChartNote
+from symchord.model.piece import DRUM_CHANNEL
+from symchord.synthesis.band import Track
 from symchord.synthesis.styles import STYLES, Hit, Pattern, Style
 from symchord.synthesis.voicing import bass_pitch, bass_tones, voice
 from symchord.theory.chord import Chord
@@ -15,22 +16,22 @@ _FIFTH = 7
 _Span = tuple[float, float, Chord]
 
 
-def arrange_parts(chart: Chart, style_name: str) -> list[Part]:
+def arrange_parts(chart: Chart, style_name: str) -> list[Track]:
     """The parts that have something to play. Under N.C. only the drums and the melody go on."""
     style, spans = STYLES[style_name], chart.spans()
     end = spans[-1][1]
-    melody = [Stroke(n.start, min(n.end, end), n.pitch, n.velocity) for n in chart.melody if n.start < end]
+    melody = [note._replace(end=min(note.end, end)) for note in chart.melody if note.start < end]
     drums = [
-        Stroke(hit.beat, min(hit.beat + hit.length, end), hit.sound, hit.velocity)
+        ChartNote(hit.beat, min(hit.beat + hit.length, end), hit.sound, hit.velocity)
         for hit in _lay_out(chart, style, style.drums)
     ]
     parts = [
-        Part("Bass", 1, style.bass_program, list(_bass(spans, _lay_out(chart, style, style.bass), style))),
-        Part(
+        Track("Bass", 1, style.bass_program, list(_bass(spans, _lay_out(chart, style, style.bass), style))),
+        Track(
             "Comping", 2, style.comping_program, list(_comping(spans, _lay_out(chart, style, style.comping)))
         ),
-        Part("Drums", DRUM_CHANNEL, 0, drums),
-        Part("Melody", 3, _VIBRAPHONE, melody),
+        Track("Drums", DRUM_CHANNEL, 0, drums),
+        Track("Melody", 3, _VIBRAPHONE, melody),
     ]
     return [part for part in parts if part.strokes]
 
@@ -63,16 +64,18 @@ def _within(hits: list[Hit], start: float, end: float, *, patience: float) -> li
     return [hit._replace(length=min(hit.length, end - hit.beat)) for hit in own]
 
 
-def _comping(spans: list[_Span], hits: list[Hit]) -> Iterator[Stroke]:
+def _comping(spans: list[_Span], hits: list[Hit]) -> Iterator[ChartNote]:
     voicing: tuple[int, ...] = ()
     for start, end, chord in spans:
         if chord:
             voicing = voice(chord, voicing)
             for hit in _within(hits, start, end, patience=1.0 if end - start > 2 else 0.0):
-                yield from (Stroke(hit.beat, hit.beat + hit.length, pitch, hit.velocity) for pitch in voicing)
+                yield from (
+                    ChartNote(hit.beat, hit.beat + hit.length, pitch, hit.velocity) for pitch in voicing
+                )
 
 
-def _bass(spans: list[_Span], hits: list[Hit], style: Style) -> Iterator[Stroke]:
+def _bass(spans: list[_Span], hits: list[Hit], style: Style) -> Iterator[ChartNote]:
     """Every chord opens on its written bass note."""
     pitch, rising = 38, True
     for (start, end, chord), following in zip(spans, [span[2] for span in spans[1:]] + [None], strict=True):
@@ -94,7 +97,7 @@ def _bass(spans: list[_Span], hits: list[Hit], style: Style) -> Iterator[Stroke]
                 rising = pitch < 35 or (rising and pitch < 45)
                 steps = range(pitch + 1, pitch + 13) if rising else range(pitch - 1, pitch - 13, -1)
                 pitch = bass_pitch(next(step for step in steps if step % 12 in tones) % 12, pitch)
-            yield Stroke(hit.beat, hit.beat + hit.length, pitch, hit.velocity)
+            yield ChartNote(hit.beat, hit.beat + hit.length, pitch, hit.velocity)
 
 
 def _approach(pitch: int, goal: int) -> int:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from symchord._files import PathLike
+from symchord._files import KEY_SUFFIX, PathLike
 from symchord.errors import InputError, OptionError
 from symchord.model.analysis import Analysis
 from symchord.model.chart import MAX_BARS, Chart, chart_to_piece
@@ -52,7 +52,7 @@ def write_backing_track(
     files = {
         Path(path): midi,
         Path(path).with_suffix(".lab"): write_lab(labels).encode(),
-        Path(path).with_suffix(".key.lab"): write_key_lab(labels).encode(),
+        Path(path).with_suffix(KEY_SUFFIX): write_key_lab(labels).encode(),
     }
     warn_of(write_outputs(files, inputs=[source_path]))
     return labels

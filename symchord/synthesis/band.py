@@ -1,37 +1,28 @@
-"""Parts as lists of notes, and the MIDI file that holds them."""
+"""Tracks as lists of notes, and the MIDI file that holds them."""
 
 import io
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from symchord.model.chart import ChartNote
 from symchord.model.timeline import Timeline
 from symchord.theory.key import Key
 
 TICKS_PER_QUARTER = 480
-DRUM_CHANNEL = 9
 _SUSTAIN = 64
 
 
-class Stroke(NamedTuple):
-    """A note, from `start` to `end` in quarters."""
-
-    start: float
-    end: float
-    pitch: int
-    velocity: int
-
-
-class Part(NamedTuple):
-    """One track. `channel` and `program` count from 0; `pedal` holds the spans with the pedal down."""
+class Track(NamedTuple):
+    """`channel` and `program` count from 0; `pedal` holds the spans with the pedal down."""
 
     name: str
     channel: int
     program: int
-    strokes: Iterable[Stroke]
+    strokes: list[ChartNote]
     pedal: Iterable[tuple[float, float]] = ()
 
 
-def midi_bytes(parts: Iterable[Part], timeline: Timeline, end: float, title: str, key: Key | None) -> bytes:
+def midi_bytes(parts: Iterable[Track], timeline: Timeline, end: float, title: str, key: Key | None) -> bytes:
     """A type 1 file of `end` quarters: the title, tempos and metres, then a track for each part."""
     import mido
 
@@ -52,7 +43,7 @@ def midi_bytes(parts: Iterable[Part], timeline: Timeline, end: float, title: str
     return file.getvalue()
 
 
-def _part_events(part: Part) -> list[tuple[float, Any]]:
+def _part_events(part: Track) -> list[tuple[float, Any]]:
     """Releases come before onsets, and keep that order when they share a tick."""
     import mido
 
@@ -69,7 +60,7 @@ def _part_events(part: Part) -> list[tuple[float, Any]]:
     return events + [(s.start, message("note_on", note=s.pitch, velocity=s.velocity)) for s in strokes]
 
 
-def _without_overlaps(strokes: Iterable[Stroke]) -> list[Stroke]:
+def _without_overlaps(strokes: Iterable[ChartNote]) -> list[ChartNote]:
     """A note ends when its pitch is struck again, since players disagree on what else it would mean."""
     kept = []
     next_onset: dict[int, float] = {}

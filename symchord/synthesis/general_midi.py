@@ -12,14 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symchord.model.origin import Bend
-from symchord.model.piece import Notes, Piece, midi_of
+from symchord.model.piece import DRUM_CHANNEL, MELODIC_CHANNELS, Notes, Piece, midi_of, sounding
 
 SECTION_SECONDS = 300.0  # The synthesiser holds a whole file's sound in memory, so long pieces go in parts.
 TAIL_SECONDS = 1.5
 _SHORTEST_NOTE = 0.03
 _TICKS_PER_SECOND = 2000
-_DRUM_CHANNEL, _DRUMS = 9, -1
-_MELODIC_CHANNELS = [channel for channel in range(16) if channel != _DRUM_CHANNEL]
+_DRUMS = -1
 _BEND, _VOLUME, _RESET = 128, 7, 121
 _LEVELS = (1, _VOLUME, 10, 11, 91, 93, _BEND)  # Only the latest value of each matters.
 _SEQUENCES = (6, 38, 98, 99, 100, 101, _RESET)
@@ -47,7 +46,7 @@ def perform(piece: Piece) -> Performance:
     """Gather what is to sound. All drum parts share one kit, under the controls of the busiest."""
     midi = midi_of(piece)
     controls, ports = _read_controls(midi.clean_copy()) if midi else ([], {})
-    notes, drums = piece.notes[piece.notes["end"] > piece.notes["start"]], piece.drums.copy()
+    notes, drums = piece.notes[sounding(piece.notes)], piece.drums.copy()
     if midi and midi.bends:
         notes = _as_struck(notes, midi.bends)
     for track, port in ports.items():
@@ -140,9 +139,9 @@ def midi_sections(performance: Performance, stretch: float = 1.0) -> Iterator[tu
         taken = int(first)
         parts = np.unique(own["channel"]).tolist()
         melodic = [part for part in parts if part != _DRUMS]
-        for group in range(0, max(len(melodic), 1), len(_MELODIC_CHANNELS)):
-            channels = dict(zip(melodic[group:], _MELODIC_CHANNELS, strict=False))
-            channels |= {} if group else {_DRUMS: _DRUM_CHANNEL}
+        for group in range(0, max(len(melodic), 1), len(MELODIC_CHANNELS)):
+            channels = dict(zip(melodic[group:], MELODIC_CHANNELS, strict=False))
+            channels |= {} if group else {_DRUMS: DRUM_CHANNEL}
             played = own[np.isin(own["channel"], list(channels))]
             yield (
                 start,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from symchord._files import PathLike
+from symchord._files import KEY_SUFFIX, PathLike
 from symchord.errors import InputError
 from symchord.model.analysis import Analysis
 from symchord.model.piece import Piece, chart_of
@@ -17,10 +17,10 @@ from symchord.synthesis.sound import check_renderable, sound_content, sound_form
 from symchord.writers.lab import beat_lines, label_lines, write_key_lab, write_lab
 from symchord.writers.policy import check_outputs, warn_of, write_outputs
 
-CHORDS, KEYS, BEATS = ".lab", ".key.lab", ".beats"
+CHORDS, KEYS, BEATS = ".lab", KEY_SUFFIX, ".beats"
 
 
-class Labels(NamedTuple):
+class LabelFiles(NamedTuple):
     """The label files to write, a phrase on where the chords came from, warnings, and the files read."""
 
     files: dict[Path, bytes]
@@ -31,7 +31,7 @@ class Labels(NamedTuple):
 
 def render_piece(
     piece: Piece, path: PathLike | None, labels: bool, sound: dict[str, Any], analyze: Callable[..., Analysis]
-) -> tuple[Recording, Labels | None]:
+) -> tuple[Recording, LabelFiles | None]:
     """Everything that can be refused is refused before the sound is made or a file is touched.
 
     `analyze` gives the chords of a piece that has no label files.
@@ -54,7 +54,7 @@ def render_piece(
     return recording, found
 
 
-def _gather_labels(piece: Piece, played: Piece, path: Path, analyze: Callable[..., Analysis]) -> Labels:
+def _gather_labels(piece: Piece, played: Piece, path: Path, analyze: Callable[..., Analysis]) -> LabelFiles:
     beside = {suffix: piece.path.with_suffix(suffix) for suffix in (CHORDS, KEYS, BEATS) if piece.path}
     beside = {suffix: file for suffix, file in beside.items() if file.is_file()}
     own = beside if chart_of(piece) is None else {}  # Those beside a chart may be of another tempo.
@@ -93,4 +93,4 @@ def _gather_labels(piece: Piece, played: Piece, path: Path, analyze: Callable[..
             files[target] = data
         elif target.exists():
             warnings.append(f"{target} was there before, and is not from this rendering")
-    return Labels(files, origin, tuple(warnings), tuple(own.values()))
+    return LabelFiles(files, origin, tuple(warnings), tuple(own.values()))

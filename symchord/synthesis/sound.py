@@ -59,7 +59,7 @@ def synthesise(
     if samples is None:
         samples = _mix(performance, font, int(rate), shape, detune)
         if stored:
-            write_sound(stored, Recording(samples, rate))
+            write_outputs({stored: sound_content(stored, Recording(samples, rate))})
     warnings = () if samples.any() else ("the rendering is silent",)
     if noise is not None:
         _add_noise(samples, noise)
@@ -69,11 +69,9 @@ def synthesise(
 
 def check_renderable(piece: Piece) -> None:
     """Refuse a piece that is past the limits of rendering."""
-    name = piece.path or "the piece"
     if piece.duration > MAX_RENDER_SECONDS:
-        raise InputError(
-            f"{name}: longer than the limit of {MAX_RENDER_SECONDS / 3600:.0f} hours for rendering"
-        )
+        name, hours = piece.path or "the piece", MAX_RENDER_SECONDS / 3600
+        raise InputError(f"{name}: longer than the limit of {hours:.0f} hours for rendering")
 
 
 def _check_number(name: str, value: object, unit: str, lowest: float, highest: float) -> None:
@@ -114,9 +112,8 @@ def _recall(path: Path, shape: tuple[int, int]) -> Samples | None:
 
 
 def _add_noise(samples: Samples, decibels: float) -> None:
-    level = math.sqrt(np.einsum("ij,ij", samples, samples, dtype=float) / samples.size) * 10 ** (
-        -decibels / 20
-    )
+    power = np.einsum("ij,ij", samples, samples, dtype=float) / samples.size
+    level = math.sqrt(power) * 10 ** (-decibels / 20)
     random = np.random.default_rng(0)
     for start in range(0, len(samples), _BLOCK):
         block = samples[start : start + _BLOCK]
@@ -130,11 +127,6 @@ def sound_format(path: PathLike) -> str:
     if suffix not in SOUND_FORMATS:
         raise OptionError(f"{path}: a sound file's name must end in one of {', '.join(SOUND_FORMATS)}")
     return SOUND_FORMATS[suffix]
-
-
-def write_sound(path: PathLike, recording: Recording) -> None:
-    """Write a sound file, whole or not at all, and never over the recording's source."""
-    write_outputs({path: sound_content(path, recording)}, inputs=[recording.path])
 
 
 def sound_content(path: PathLike, recording: Recording) -> Content:

@@ -50,6 +50,7 @@ def open_soundfont(path: PathLike | None = None) -> Soundfont:
 
 @lru_cache(maxsize=1)
 def _read(name: str, inode: int, size: int, changed: int) -> Soundfont:
+    """`inode` and `changed` only tell the cache that the file is another."""
     if size > MAX_SOUNDFONT_BYTES:
         raise InputError(
             f"{name}: larger than the limit of {MAX_SOUNDFONT_BYTES // 2**30} GiB for a soundfont"

@@ -3,15 +3,11 @@
 from functools import lru_cache
 
 from symchord.theory.chord import Chord, bass_interval
-from symchord.theory.pitch import degree_fifths, degree_number, pitch_class
+from symchord.theory.pitch import degree_number, degree_semitones
 
 LOWEST_VOICE, HIGHEST_VOICE, _CENTRE = 52, 79, 63
 LOWEST_BASS, HIGHEST_BASS = 28, 51
 _VOICES, _MOST_VOICES = 4, 6
-
-
-def _semitones(degree: str) -> int:
-    return pitch_class(degree_fifths(degree))
 
 
 def _voiced_tones(chord: Chord) -> list[int]:
@@ -23,7 +19,7 @@ def _voiced_tones(chord: Chord) -> list[int]:
         if len(degrees) > _VOICES and spare in degrees:
             degrees.remove(spare)
     root = chord.root_pitch_class or 0
-    return sorted({(root + _semitones(degree)) % 12 for degree in degrees[:_MOST_VOICES] or ["1"]})
+    return sorted({(root + degree_semitones(degree)) % 12 for degree in degrees[:_MOST_VOICES] or ["1"]})
 
 
 @lru_cache(maxsize=4096)
@@ -58,4 +54,4 @@ def bass_tones(chord: Chord) -> list[int]:
     if bass_interval(chord):
         return [chord.bass_pitch_class or 0]
     root = chord.root_pitch_class or 0
-    return [root] + [(root + _semitones(d)) % 12 for d in chord.degrees if 1 < degree_number(d) <= 7]
+    return [root] + [(root + degree_semitones(d)) % 12 for d in chord.degrees if 1 < degree_number(d) <= 7]

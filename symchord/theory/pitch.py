@@ -61,6 +61,11 @@ def degree_fifths(degree: str) -> int:
     return _DEGREE_FIFTHS[(int(match[2]) - 1) % 7] + 7 * (match[1].count("#") - match[1].count("b"))
 
 
+def degree_semitones(degree: str) -> int:
+    """The interval of a Harte degree in semitones, within the octave."""
+    return pitch_class(degree_fifths(degree))
+
+
 def degree_number(degree: str) -> int:
     """A degree without its accidental: `b7` gives 7."""
     return int(degree.lstrip("#b"))

@@ -37,7 +37,7 @@ class Observations(NamedTuple):
     begun: Floats
 
 
-class Path(NamedTuple):
+class Decoding(NamedTuple):
     """The likeliest state at each beat, and the log probability of the whole."""
 
     positions: NDArray[np.int64]
@@ -46,7 +46,7 @@ class Path(NamedTuple):
     score: float
 
 
-def decode(network: Network, observations: Observations) -> Path:
+def decode(network: Network, observations: Observations) -> Decoding:
     """The best path from a uniform first state. There must be at least one beat and two chords."""
     count = len(observations.held)
     shape = (len(network.hold), *network.chord_in_key.shape)
@@ -72,7 +72,7 @@ def decode(network: Network, observations: Observations) -> Path:
             position, key, chord = states[beat].tolist()
             bonus = observations.held[beat, chord] - observations.begun[beat, chord]
             states[beat - 1] = _origin(network, scores[beat - 1 - first], position, key, chord, bonus)
-    return Path(states[:, 0], states[:, 1], states[:, 2], float(final.max()))
+    return Decoding(states[:, 0], states[:, 1], states[:, 2], float(final.max()))
 
 
 class _Stepper:

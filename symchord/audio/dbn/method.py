@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symchord._choices import check_choice
-from symchord.audio.beats import Grid, beat_grid
-from symchord.audio.dbn.decoder import Path, decode
+from symchord.audio.beats import BARS_COUNTED, NO_BEAT, Grid, beat_grid
+from symchord.audio.dbn.decoder import Decoding, decode
 from symchord.audio.dbn.features import Features, audio_features, note_features
 from symchord.audio.dbn.network import (
     CHORD_TYPES,
@@ -22,13 +22,14 @@ from symchord.audio.dbn.network import (
 )
 from symchord.audio.dbn.parameters import PRESETS, Parameters
 from symchord.audio.dbn.salience import semitone_salience, tone_salience
-from symchord.audio.material import Material
-from symchord.audio.spectrum import frequency
+from symchord.audio.material import NOTHING_LIKE_A_CHORD, Material
+from symchord.audio.spectrum import tuning_hertz
 from symchord.harmony.assemble import assemble
 from symchord.model.analysis import Analysis
 from symchord.model.timeline import Floats, timeline_from_beats
 from symchord.theory.chord import Chord
-from symchord.theory.key import KEYS, Key
+from symchord.theory.key import KEYS, MAJOR_SCALE, Key
+from symchord.theory.pitch import from_mask
 
 _MINOR_MARGIN = 1.1
 
@@ -56,7 +57,7 @@ def analyze_material(
     assert material.samples is not None
     salience, tuning = semitone_salience(tone_salience(material.samples))
     features = audio_features(salience, grid.boundaries, parameters)
-    tuned = details | {"tuning_hz": round(float(frequency(69 + tuning)), 2)}
+    tuned = details | {"tuning_hz": tuning_hertz(tuning)}
     return analyze_features(features, grid, parameters, variant, key, tuned)
 
 
@@ -74,7 +75,9 @@ def choose_parameters(preset: str, variant: str, chords: str | None, beats_per_b
     return parameters
 
 
-def best_path(features: Features, parameters: Parameters, variant: str, key: Key | None) -> tuple[Path, int]:
+def best_path(
+    features: Features, parameters: Parameters, variant: str, key: Key | None
+) -> tuple[Decoding, int]:
     """The likeliest path, and its beats in a bar."""
     observations = observe(features, parameters, variant)
     signature = None if key is None else key.sharps * 7 % 12
@@ -98,15 +101,15 @@ def analyze_features(
     """Decode beat chroma into an Analysis."""
     warnings = []
     if not len(grid.beats):
-        warnings.append("no beat was found, so there are no bar lines")
+        warnings.append(NO_BEAT)
     elif variant == "plain":
-        warnings.append("the plain model finds no bar lines, so bars are counted from the first beat")
+        warnings.append(BARS_COUNTED)
     path, metre = best_path(features, parameters, variant, key)
     chords = [chord_set(parameters.chords).chords[index] for index in path.chords]
     seconds = np.diff(grid.boundaries)
     keys: list[Key | None] = [key] * len(chords)
     if not any(chords):
-        warnings.append("no chords: nothing in the sound is like one")
+        warnings.append(NOTHING_LIKE_A_CHORD)
     elif key is None:
         keys = _name_keys(path.keys if variant == "MBK" else _one_signature(chords, seconds), chords, seconds)
     positions = np.arange(len(grid.beats)) % metre if variant == "plain" else path.positions[grid.lead :]
@@ -133,7 +136,7 @@ def _places(positions: NDArray[np.int64], metre: int) -> NDArray[np.int64]:
 def _one_signature(chords: list[Chord], seconds: Floats) -> NDArray[np.int64]:
     """Without the key node: the one signature that holds most chord tones."""
     heard = seconds @ [[tone in chord.pitch_classes for tone in range(12)] for chord in chords]
-    fits = [heard[(tonic + np.array([0, 2, 4, 5, 7, 9, 11])) % 12].sum() for tonic in range(12)]
+    fits = [heard[(tonic + np.array(from_mask(MAJOR_SCALE))) % 12].sum() for tonic in range(12)]
     return np.full(len(chords), np.argmax(fits))
 
 

@@ -82,9 +82,8 @@ def metre_moves(rhythm: Rhythm, slip: float) -> tuple[Floats, Floats]:
 def duration_moves() -> tuple[Floats, Floats]:
     """The plain model, whose position is the chord's age. Durations are negative binomial (2, 1/3)."""
     ages = np.arange(1, _LONGEST_DURATION + 1)
-    ending = (ages + 1) / (
-        3 * (ages + 3)
-    )  # P(d) is (d + 1) (2/3)^d / 9, and P(at least d) (d + 3) (2/3)^d / 3.
+    # P(d) is (d + 1) (2/3)^d / 9, and P(at least d) (d + 3) (2/3)^d / 3.
+    ending = (ages + 1) / (3 * (ages + 3))
     hold, change = np.zeros((2, len(ages), len(ages)))
     hold[ages - 1, np.minimum(ages, len(ages) - 1)] = 1 - ending
     change[:, 0] = ending

@@ -21,7 +21,6 @@ WINDOW, HOP = 2048, 551
 PERIOD = HOP / RATE
 _HARMONICS, _ROLL_OFF = 4, 0.6
 _LAPLACIAN = (-1, -1, 4, -1, -1)
-_MEDIAN_FRAMES = 9
 _BLOCK_FRAMES = 2048
 
 
@@ -52,7 +51,7 @@ def semitone_salience(tones: Frames) -> tuple[Frames, float]:
     return np.concatenate([b.reshape(len(b), -1, BINS_PER_SEMITONE).sum(axis=2) for b in blocks]), tuning
 
 
-def median_filtered(frames: Frames, length: int = _MEDIAN_FRAMES) -> Frames:
+def median_filtered(frames: Frames, length: int) -> Frames:
     """The running median over time."""
     half = length // 2
     windows = sliding_window_view(np.pad(frames, ((half, half), (0, 0)), "edge"), length, axis=0)

@@ -79,9 +79,8 @@ def audio_features(frames: ChromaFrames, boundaries: Floats) -> Features:
 def note_features(notes: Notes, boundaries: Floats) -> Features:
     """The chroma that a perfect transcription would give. No note is too high or low to count a little."""
     chroma = note_chroma(notes, boundaries, np.maximum(_taper(*_TREBLE_RANGE), 0.01))
-    treble = _scaled(
-        np.sqrt(chroma)
-    )  # As whitening does for sound, this brings short and quiet notes forward.
+    # As whitening does for sound, this brings short and quiet notes forward.
+    treble = _scaled(np.sqrt(chroma))
     return Features(_scaled(note_bass_chroma(notes, boundaries)), treble, treble)
 
 
@@ -117,4 +116,4 @@ def _taper(lowest: int, highest: int) -> Floats:
 
 
 def _scaled(chroma: Floats) -> Floats:
-    return max_normalised(chroma) * chroma.any(axis=1, keepdims=True)
+    return max_normalised(chroma, silent=0.0)

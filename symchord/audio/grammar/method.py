@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symchord._choices import check_choice
-from symchord.audio.beats import Grid, beat_grid
+from symchord.audio.beats import NO_BEAT, Grid, beat_grid
 from symchord.audio.grammar.bars import bar_places
 from symchord.audio.grammar.candidates import Candidates, candidate_lists, merge_lists
 from symchord.audio.grammar.features import Features, audio_features, nnls_chroma, note_features
 from symchord.audio.grammar.keys import best_keys, key_strengths, leading_keys
 from symchord.audio.grammar.selection import choose, segments
-from symchord.audio.material import Material
-from symchord.audio.spectrum import frequency
+from symchord.audio.material import NOTHING_LIKE_A_CHORD, Material
+from symchord.audio.spectrum import tuning_hertz
 from symchord.errors import OptionError
 from symchord.harmony.assemble import assemble
 from symchord.model.analysis import Analysis
@@ -109,15 +109,15 @@ def analyze_features(
     details: dict[str, Any] = {"preset": settings.preset, "variant": settings.variant}
     details["beats_per_bar"] = metre if len(grid.beats) else None
     if features.tuning is not None:
-        details["tuning_hz"] = round(float(frequency(69 + features.tuning)), 2)
+        details["tuning_hz"] = tuning_hertz(features.tuning)
     if settings.variant == "mptree":
         chords, details["segments"] = _choose_by_parsing(lists, keys, times)
     else:
         chords = [next(iter(candidates.fits)) for candidates in lists]
 
-    warnings = [] if len(grid.beats) else ["no beat was found, so there are no bar lines"]
+    warnings = [] if len(grid.beats) else [NO_BEAT]
     if not any(chords):
-        warnings.append("no chords: nothing in the sound is like one")
+        warnings.append(NOTHING_LIKE_A_CHORD)
     return assemble(
         times,
         chords,

@@ -6,20 +6,12 @@ from typing import Any
 import numpy as np
 
 from symchord._choices import check_choice
-from symchord.audio.beats import Grid, beat_grid
+from symchord.audio.beats import BARS_COUNTED, NO_BEAT, Grid, beat_grid
 from symchord.audio.material import Material
 from symchord.audio.meter_hmm.chroma import note_spectrum
 from symchord.audio.meter_hmm.model import PRESETS, metre_transitions, observation_scores, plain_transitions
 from symchord.audio.meter_hmm.viterbi import best_path
-from symchord.audio.triads import (
-    NO_BEAT,
-    TRIADS,
-    NoteSpectrum,
-    carry_on,
-    chroma_details,
-    mean_chroma,
-    name_chords,
-)
+from symchord.audio.triads import TRIADS, NoteSpectrum, carry_on, chroma_details, mean_chroma, name_chords
 from symchord.harmony.assemble import assemble
 from symchord.model.analysis import Analysis
 from symchord.model.piece import Notes
@@ -98,8 +90,7 @@ def analyze_grid(
     else:
         path = best_path(scores, plain_transitions(parameters.hold_plain))
         timeline = timeline_from_beats(grid.beats, np.arange(len(grid.beats)) % metres[0] + 1)
-        counted = "the plain model finds no bar lines, so bars are counted from the first beat"
-        warnings.append(counted if len(grid.beats) else NO_BEAT)
+        warnings.append(BARS_COUNTED if len(grid.beats) else NO_BEAT)
         details |= {"variant": "plain", "beats_per_bar": None}
     # A rest, or a sliver after the last beat, is no evidence of a change, so the chord before it stands.
     seconds = np.diff(boundaries)

@@ -9,7 +9,7 @@ from symchord.audio.meter_hmm.model import Transitions
 from symchord.model.timeline import Floats
 
 
-class Path(NamedTuple):
+class Decoding(NamedTuple):
     """Each frame's chord and position in the bar, and the log chance of the path with what was heard."""
 
     chords: NDArray[np.int64]
@@ -17,7 +17,7 @@ class Path(NamedTuple):
     log_likelihood: float
 
 
-def best_path(scores: Floats, transitions: Transitions) -> Path:
+def best_path(scores: Floats, transitions: Transitions) -> Decoding:
     """Viterbi decoding from a uniform start. `scores` has one row of log chances for each frame."""
     sources, targets, blocks = transitions
     count, chords = int(sources.max()) + 1, scores.shape[1]
@@ -39,4 +39,4 @@ def best_path(scores: Floats, transitions: Transitions) -> Path:
         position = int(sources[moves[move]])
         states.append((chord, position))
     chord_path, position_path = np.array(states[::-1]).T
-    return Path(chord_path, position_path, float(totals[-1].max()))
+    return Decoding(chord_path, position_path, float(totals[-1].max()))

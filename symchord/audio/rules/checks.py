@@ -18,11 +18,12 @@ _MAJOR_SCALES = ((0, 2, 4, 5, 7, 9, 11),)
 _MINOR_SCALES = ((0, 2, 3, 5, 7, 8, 10), (0, 2, 3, 5, 7, 8, 11), (0, 2, 3, 5, 7, 9, 11))
 _PRIMARY_WEIGHTS = {0: 3.0, 5: 2.0, 7: 2.0}
 _COMMON_BONUS = 0.1
+_PEAKS = 4
 
 
-def detect_triads(chroma: Floats, peaks: int = 4) -> Chords:
-    """Each row's strongest triad that lies within its `peaks` strongest pitch classes, or `MISSING`."""
-    weakest = np.sort(chroma, axis=1)[:, -peaks, None]
+def detect_triads(chroma: Floats) -> Chords:
+    """Each row's strongest triad that lies within its four strongest pitch classes, or `MISSING`."""
+    weakest = np.sort(chroma, axis=1)[:, -_PEAKS, None]
     present = (chroma >= weakest) & (chroma > 0)
     strengths = np.where(present[:, _TRIAD_TONES].all(axis=2), chroma[:, _TRIAD_TONES].sum(axis=2), 0.0)
     return np.where(strengths.any(axis=1), strengths.argmax(axis=1), MISSING)

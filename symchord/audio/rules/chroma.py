@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from symchord.audio.spectrum import BINS_PER_SEMITONE, estimate_tuning, frequency, log_spectrum, retune
+from symchord.audio.spectrum import (
+    BINS_PER_SEMITONE,
+    estimate_tuning,
+    log_spectrum,
+    retune,
+    tuning_hertz,
+)
 from symchord.audio.triads import NoteSpectrum
 from symchord.model.recording import RATE, Samples
 
@@ -16,4 +22,4 @@ def note_spectrum(samples: Samples) -> NoteSpectrum:
     frames = log_spectrum(samples, np.hanning(_WINDOW), _HOP, _LOWEST, _HIGHEST)
     tuning = estimate_tuning(frames)
     notes = retune(frames, tuning)[:, 1::BINS_PER_SEMITONE]
-    return NoteSpectrum(notes, _HOP / RATE, _LOWEST, round(float(frequency(69 + tuning)), 2))
+    return NoteSpectrum(notes, _HOP / RATE, _LOWEST, tuning_hertz(tuning))

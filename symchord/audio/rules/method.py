@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from symchord._choices import check_choice
-from symchord.audio.beats import Grid, beat_grid, grid_from_beats
+from symchord.audio.beats import NO_BEAT, Grid, beat_grid, grid_from_beats
 from symchord.audio.material import Material
 from symchord.audio.rules import checks
 from symchord.audio.rules.chroma import COMPRESSION, note_spectrum
 from symchord.audio.rules.onsets import find_onsets
 from symchord.audio.rules.pulse import beat_onsets, interpolate_beats, rank_periods
-from symchord.audio.triads import NO_BEAT, NoteSpectrum, chroma_details, mean_chroma, name_chords
+from symchord.audio.triads import NoteSpectrum, chroma_details, mean_chroma, name_chords
 from symchord.harmony.assemble import assemble
 from symchord.model.analysis import Analysis
 from symchord.model.piece import Notes

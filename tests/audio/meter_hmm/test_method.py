@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import symchord
-from symchord.audio.material import Beats, Material
+from symchord.audio.material import Material
 from symchord.audio.meter_hmm.method import analyze_material
 from tests.support.triad_music import SONG, sounded, strummed, symbols_of
 
@@ -44,7 +44,7 @@ def test_the_bar_line_is_regained_after_added_or_dropped_beats(preset, frames, b
 def test_the_bar_line_is_regained_after_the_beat_tracker_slips(slip):
     piece, times = strummed(SONG * 2), 0.5 * np.arange(96)
     times = np.delete(times, 41) if slip == "dropped" else np.insert(times, 42, 20.75)
-    material = Material(piece.duration, sounded(piece).samples, None, Beats(times, np.ones(len(times), int)))
+    material = Material(piece.duration, sounded(piece).samples, None, times)
     downbeats = analyze_material(material).downbeats
     assert downbeats[:8] == pytest.approx(2 * np.arange(8))
     assert downbeats[-10:] == pytest.approx(2 * np.arange(14, 24))
@@ -52,7 +52,7 @@ def test_the_bar_line_is_regained_after_the_beat_tracker_slips(slip):
 
 def test_tatums_find_the_bar_line_when_the_given_beats_are_the_off_beats():
     piece, times = strummed(SONG), 0.25 + 0.5 * np.arange(47)
-    material = Material(piece.duration, None, piece.notes, Beats(times, np.ones(47, int)))
+    material = Material(piece.duration, None, piece.notes, times)
     assert analyze_material(material).downbeats[-11:] == pytest.approx(2 * np.arange(1, 12))
 
 
