@@ -7,17 +7,17 @@ The first gives the defaults, then Mauch and Dixon's Tables I and II. The second
 another soundfont, detuned and in noise, beside the plain renderings of the same pieces.
 """
 
-import argparse
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from triad_scoring import CHORD_MEASURES, Labelled, Scores, print_table
+from renderings import CHORD_MEASURES, Labelled, Scores, corpus_parser, labelled_pieces, print_table
+from tables import table
 
 import symchord
-from symchord.audio.beats import beat_grid, grid_from_beats
+from symchord.audio.beats import beat_grid
 from symchord.audio.dbn.features import audio_features
 from symchord.audio.dbn.method import analyze_features
 from symchord.audio.dbn.network import VARIANTS
@@ -48,7 +48,7 @@ def ablate(cases: Iterator[Labelled]) -> None:
         for model, result in results.items():
             found = [WrittenChord(span.start, span.end, span.chord) for span in result.chords]
             shares[model].append(chord_scores(case.chords, found, case.piece.timeline))
-        true = grid_from_beats(case.beats.times, case.sound.duration)
+        true = case.true_grid
         for name, result in {
             "defaults": results["tuned", TUNED.chords, "MBK"],
             "`preset=paper`": results["paper", PAPER.chords, "MBK"],
@@ -61,13 +61,11 @@ def ablate(cases: Iterator[Labelled]) -> None:
         ("Table I, mean relative correct overlap", "overlap25", MODELS),
         ("Table II, mean segmentation divergence", "divergence", MODELS[2:]),
     ):
-        print(
-            f"{title}:\n\n| preset | chords | {' | '.join(VARIANTS)} |\n|---|---|" + "---:|" * len(VARIANTS)
-        )
+        lines = []
         for model in models:
             values = ([piece[measure].value for piece in shares[*model, variant]] for variant in VARIANTS)
-            print("|", " | ".join([*model, *(f"{np.mean(v):.3f}" if v else "n/a" for v in values)]), "|")
-        print()
+            lines.append([", ".join(model), *(f"{np.mean(v):.3f}" if v else "n/a" for v in values)])
+        table(["preset, chords", *VARIANTS], lines, title)
 
 
 def vary_sound(cases: Iterator[Labelled], soundfont: Path, cache: Path | None) -> None:
@@ -86,16 +84,10 @@ def vary_sound(cases: Iterator[Labelled], soundfont: Path, cache: Path | None) -
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("corpus", type=Path, help="a folder of NAME.mid with NAME.lab")
-    parser.add_argument("--cache", type=Path, help="a folder that keeps the renderings")
-    parser.add_argument("--every", type=int, default=1, metavar="N", help="only every Nth piece")
+    parser = corpus_parser(__doc__)
     parser.add_argument("--other-sound", type=Path, metavar="FONT.sf2", help="vary the sound, not the model")
     args = parser.parse_args()
-    paths = [path for path in sorted(args.corpus.glob("*.mid")) if path.with_suffix(".lab").exists()]
-    if not paths:
-        parser.error(f"{args.corpus}: no labelled MIDI files")
-    cases = (Labelled(path, args.cache, held_out=False) for path in paths[:: args.every])
+    cases = labelled_pieces(args)
     if args.other_sound:
         vary_sound(cases, args.other_sound, args.cache)
     else:

@@ -16,6 +16,7 @@ import time
 from pathlib import Path
 
 import soundfile
+from tables import table
 
 import symchord
 from symchord.methods.table import AUDIO_METHODS
@@ -73,15 +74,27 @@ def main() -> None:
         song, hour = Path(folder, "song.wav"), Path(folder, "hour.wav")
         write_repeated(song, sound, SONG_SECONDS)
         write_repeated(hour, sound, HOUR_SECONDS)
-        print(
-            "| Method | Four minutes, s | Times real time | An hour, s | Times real time | An hour, peak MB |"
-        )
-        print("|---|---:|---:|---:|---:|---:|")
+        rows = []
         for method in args.method or AUDIO_METHODS:
             (short, _), (long, peak) = measure(song, method), measure(hour, method)
-            speeds = f"{short:.2f} | {SONG_SECONDS / short:.0f} | {long:.1f} | {HOUR_SECONDS / long:.0f}"
-            print(f"| `{method}` | {speeds} | {peak:.0f} |", flush=True)
-        print()
+            speeds = (
+                f"{short:.2f}",
+                f"{SONG_SECONDS / short:.0f}",
+                f"{long:.1f}",
+                f"{HOUR_SECONDS / long:.0f}",
+            )
+            rows.append([f"`{method}`", *speeds, f"{peak:.0f}"])
+        table(
+            [
+                "Method",
+                "Four minutes, s",
+                "Times real time",
+                "An hour, s",
+                "Times real time",
+                "An hour, peak MB",
+            ],
+            rows,
+        )
         decoding_times(song)
 
 

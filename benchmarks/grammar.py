@@ -6,7 +6,6 @@
 CORPUS holds NAME.mid, NAME.lab and NAME.key.lab. Times are CPU seconds; set OPENBLAS_NUM_THREADS=1.
 """
 
-import argparse
 import random
 import time
 import tracemalloc
@@ -15,9 +14,10 @@ from collections import Counter, defaultdict
 from pathlib import Path
 
 import numpy as np
+from renderings import corpus_parser, labelled_pieces
+from tables import table
 
-import symchord
-from symchord.audio.beats import grid_from_beats, track_beats
+from symchord.audio.beats import beat_grid
 from symchord.audio.grammar.features import audio_features, nnls_chroma, note_features
 from symchord.audio.grammar.method import analyze_features, analyze_material, choose_settings
 from symchord.audio.material import Material
@@ -25,8 +25,6 @@ from symchord.evaluation import evaluate
 from symchord.harmony.assemble import assemble
 from symchord.model.recording import RATE
 from symchord.model.timeline import Timeline
-from symchord.readers.labels import read_key_labels
-from symchord.synthesis.sound import synthesise
 from symchord.theory.chord import make_chord
 from symchord.theory.key import KEYS
 
@@ -47,30 +45,24 @@ SYSTEMS = (
 )
 
 
-def rendering(piece, cache):
-    return synthesise(piece, cache=cache).samples[: int(piece.duration * RATE) + 1]
+def true_keys(case, grid):
+    starts, middles = [start for start, _, _ in case.keys], (grid.boundaries[:-1] + grid.boundaries[1:]) / 2
+    return [case.keys[max(bisect_right(starts, middle) - 1, 0)][2] for middle in middles]
 
 
-def true_keys(path, grid):
-    spans = read_key_labels(path.with_suffix(".key.lab"))
-    starts, middles = [span.start for span in spans], (grid.boundaries[:-1] + grid.boundaries[1:]) / 2
-    return [spans[max(bisect_right(starts, middle) - 1, 0)].key for middle in middles]
-
-
-def measure(paths, cache, out):
-    results, seconds, choices = defaultdict(dict), Counter(), Counter()
-    for path in paths:
-        piece = symchord.load(path)
-        samples = rendering(piece, cache)
+def measure(cases, out):
+    references, results, seconds, choices = {}, defaultdict(dict), Counter(), Counter()
+    for case in cases:
+        path, piece = case.path, case.piece
+        references[path.stem] = path.with_suffix(".lab")
         began = time.process_time()
-        grids = {"tracked": grid_from_beats(track_beats(samples), piece.duration)}
-        frames = nnls_chroma(samples)
+        grids = {"tracked": beat_grid(case.sound), "true": case.true_grid}
+        frames = nnls_chroma(case.sound.samples)
         seconds["front end"] += time.process_time() - began
         seconds["music"] += piece.duration
-        grids["true"] = grid_from_beats(piece.timeline.beats(piece.duration)[0], piece.duration)
         for number, (_, chroma, beats, given, settings) in enumerate(SYSTEMS):
             grid = grids[beats]
-            keys = true_keys(path, grid) if given else None
+            keys = true_keys(case, grid) if given else None
             began = time.process_time()
             if chroma == "audio":
                 features = audio_features(frames, grid.boundaries)
@@ -83,23 +75,22 @@ def measure(paths, cache, out):
         if out:
             default.save(out / f"{path.stem}.lab")
 
-    references = {path.stem: path.with_suffix(".lab") for path in paths}
-    print(f"| System | Chroma | Beats | {' | '.join(MEASURES)} |\n|{'---|' * (3 + len(MEASURES))}")
+    rows = []
     for number, (name, chroma, beats, _, _) in enumerate(SYSTEMS):
         scores = evaluate(references, results[number])
-        print(f"| {name} | {chroma} | {beats} | {' | '.join(f'{scores.total(m):.1f}' for m in MEASURES)} |")
+        rows.append([name, chroma, beats, *(f"{scores.total(measure):.1f}" for measure in MEASURES)])
+    table(["System", "Chroma", "Beats", *MEASURES], rows)
     speed = seconds["music"] / (seconds["front end"] + seconds[0])
     print(
-        f"\n{len(paths)} pieces, {seconds['music']:.0f} s of sound."
+        f"{len(references)} pieces, {seconds['music']:.0f} s of sound."
         f" The default takes {seconds['front end']:.1f} s for beats and chroma"
         f" and {seconds[0]:.1f} s for the rest: {speed:.0f} times real time."
         f" The grammar has a choice in {choices[True]} of {choices.total()} segments."
     )
 
 
-def scaling(path, cache):
-    once = rendering(symchord.load(path), cache)
-    print("| Minutes of sound | Seconds | Peak MB beside the sound |\n|---|---|---|")
+def scaling(once):
+    rows = []
     for minutes in (6, 60):
         material = Material(60.0 * minutes, np.resize(once, 60 * minutes * RATE))
         began = time.process_time()
@@ -107,11 +98,11 @@ def scaling(path, cache):
         seconds = time.process_time() - began
         tracemalloc.start()
         analyze_material(material)
-        print(f"| {minutes} | {seconds:.1f} | {tracemalloc.get_traced_memory()[1] / 1e6:.0f} |")
+        rows.append([minutes, f"{seconds:.1f}", f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f}"])
         tracemalloc.stop()
 
-    print("\n| Random chords in one key | Seconds for the tree | Seconds for the picture |\n|---|---|---|")
-    rng = random.Random(0)
+    table(["Minutes of sound", "Seconds", "Peak MB beside the sound"], rows)
+    rng, rows = random.Random(0), []
     for count in (2_000, 20_000):
         chords = [make_chord(rng.randrange(12), rng.choice(("maj", "min", "7"))) for _ in range(count)]
         analysis = assemble(range(count + 1), chords, [KEYS[0]] * count, method="random", timeline=Timeline())
@@ -119,24 +110,20 @@ def scaling(path, cache):
         tree = analysis.tree()
         parsed = time.process_time()
         tree.to_svg()
-        print(f"| {count:,} | {parsed - began:.2f} | {time.process_time() - parsed:.2f} |")
+        rows.append([f"{count:,}", f"{parsed - began:.2f}", f"{time.process_time() - parsed:.2f}"])
+    table(["Random chords in one key", "Seconds for the tree", "Seconds for the picture"], rows)
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("--cache", help="a folder that keeps the renderings")
-    parser.add_argument("--every", type=int, default=1, metavar="N", help="use only every Nth piece")
+    parser = corpus_parser(__doc__)
     parser.add_argument("--out", type=Path, help="write the default's label files here")
     parser.add_argument("--scaling", action="store_true", help="time long inputs in place of scoring")
     args = parser.parse_args()
-    paths = sorted(args.corpus.glob("*.mid"))[:: args.every]
-    if not paths:
-        parser.error(f"no MIDI files in {args.corpus}")
+    cases = labelled_pieces(args)
     if args.scaling:
-        scaling(paths[0], args.cache)
+        scaling(next(cases).sound.samples)
     else:
-        measure(paths, args.cache, args.out)
+        measure(cases, args.out)
 
 
 if __name__ == "__main__":

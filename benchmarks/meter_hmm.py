@@ -7,9 +7,9 @@ import time
 from collections import defaultdict
 from itertools import product
 
-from triad_scoring import CHORD_MEASURES, Scores, labelled_pieces, print_speed, print_table
+from renderings import CHORD_MEASURES, Scores, corpus_parser, labelled_pieces, print_speed, print_table
 
-from symchord.audio.beats import beat_grid, grid_from_beats
+from symchord.audio.beats import beat_grid
 from symchord.audio.meter_hmm.chroma import note_spectrum
 from symchord.audio.meter_hmm.method import analyze_grid
 
@@ -18,7 +18,7 @@ def main() -> None:
     defaults: list[Scores] = []
     rows: dict[str, list[Scores]] = defaultdict(list)
     seconds = cpu_seconds = 0.0
-    for case in labelled_pieces(__doc__):
+    for case in labelled_pieces(corpus_parser(__doc__).parse_args()):
         assert case.sound.samples is not None
         started = time.process_time()
         spectrum, tracked = note_spectrum(case.sound.samples), beat_grid(case.sound)
@@ -26,7 +26,7 @@ def main() -> None:
         cpu_seconds += time.process_time() - started
         seconds += case.sound.duration
         defaults.append(case.score(result))
-        grids = {"true": grid_from_beats(case.beats.times, case.sound.duration), "tracked": tracked}
+        grids = {"true": case.true_grid, "tracked": tracked}
         for preset in ("tuned", "paper"):
             for variant, beats, frames in product(("metre", "plain"), grids, ("tatum", "tactus")):
                 scores = case.score(analyze_grid(spectrum, grids[beats], preset, frames, variant))

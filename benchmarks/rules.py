@@ -6,9 +6,16 @@ OMP_NUM_THREADS=1 python benchmarks/rules.py CORPUS [--cache DIR]
 import time
 from collections import Counter, defaultdict
 
-from triad_scoring import CHORD_MEASURES, Labelled, Scores, labelled_pieces, print_speed, print_table
+from renderings import (
+    CHORD_MEASURES,
+    Labelled,
+    Scores,
+    corpus_parser,
+    labelled_pieces,
+    print_speed,
+    print_table,
+)
 
-from symchord.audio.beats import grid_from_beats
 from symchord.audio.rules.chroma import note_spectrum
 from symchord.audio.rules.method import STAGES, analyze_grid, find_beats
 from symchord.model.analysis import Analysis
@@ -34,7 +41,7 @@ def main() -> None:
     defaults: list[Scores] = []
     rows: dict[str, list[Scores]] = defaultdict(list)
     seconds = cpu_seconds = 0.0
-    for case in labelled_pieces(__doc__):
+    for case in labelled_pieces(corpus_parser(__doc__).parse_args()):
         assert case.sound.samples is not None
         started = time.process_time()
         spectrum, (tracked, _) = note_spectrum(case.sound.samples), find_beats(case.sound)
@@ -42,11 +49,10 @@ def main() -> None:
         cpu_seconds += time.process_time() - started
         seconds += case.sound.duration
         defaults.append(case.score(result))
-        true = grid_from_beats(case.beats.times, case.sound.duration)
         for name, source, grid in (
             ("tracked beats", spectrum, tracked),
-            ("true beats", spectrum, true),
-            ("true beats, chroma from notes", case.piece.notes, true),
+            ("true beats", spectrum, case.true_grid),
+            ("true beats, chroma from notes", case.piece.notes, case.true_grid),
         ):
             results = {stage: analyze_grid(source, grid, stage) for stage in STAGES}
             scores = {stage: case.score(result) for stage, result in results.items()}

@@ -1,4 +1,4 @@
-"""What benchmarks/meter_hmm.py and benchmarks/rules.py share: rendered pieces, their scores and a table."""
+"""What the benchmarks of the audio methods share: their arguments, rendered pieces, scores and a table."""
 
 import argparse
 from collections import Counter
@@ -10,14 +10,15 @@ import numpy as np
 from tables import table
 
 import symchord
-from symchord.audio.material import Beats, Material
+from symchord.audio.beats import grid_from_beats
+from symchord.audio.material import Material
 from symchord.evaluation.measures import chord_scores, key_score
 from symchord.model.analysis import Analysis
 from symchord.model.piece import WrittenChord
 from symchord.readers.labels import read_chord_labels, read_key_labels
 from symchord.synthesis.sound import synthesise
 
-TUNING_PIECES = 30  # The defaults were chosen on the first 30 pieces of pop/dev.
+TUNING_PIECES = 30  # The defaults of meter-hmm and rules were chosen on the first 30 pieces of pop/dev.
 CHORD_MEASURES = ("root", "majmin", "sevenths", "full", "seg")
 Scores = dict[str, float]
 
@@ -26,14 +27,15 @@ class Labelled:
     """A piece with its rendering and its labels."""
 
     def __init__(self, path: Path, cache: Path | None, held_out: bool) -> None:
-        self.piece, self.held_out = symchord.load(path), held_out
+        self.path, self.piece, self.held_out = path, symchord.load(path), held_out
         self.chords = read_chord_labels(path.with_suffix(".lab"))
         key_file = path.with_suffix(".key.lab")
         self.keys = [(k.start, k.end, k.key) for k in read_key_labels(key_file)] if key_file.exists() else []
         duration, rendering = self.piece.duration, synthesise(self.piece, cache=cache)
         self.sound = Material(duration, rendering.samples[: int(duration * rendering.rate) + 1])
-        self.beats = Beats(*self.piece.timeline.beats(duration))
         timeline = self.piece.timeline
+        self.beats = timeline.beats(duration)
+        self.true_grid = grid_from_beats(self.beats[0], duration)
         _, places = timeline.to_bars(timeline.to_quarters([span.start + 1e-3 for span in self.chords]))
         # Many files begin part-way through a bar and do not say so, which displaces all their bar lines.
         self.aligned = Counter(places.round(1).tolist()).most_common(1)[0][0] == 1
@@ -56,17 +58,22 @@ class Labelled:
         return scores
 
 
-def labelled_pieces(description: str | None) -> Iterator[Labelled]:
-    """The pieces of the corpus that the command line names, one at a time."""
+def corpus_parser(description: str | None) -> argparse.ArgumentParser:
+    """A parser of the arguments that `labelled_pieces` needs."""
     parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("corpus", type=Path, help="a folder of NAME.mid with NAME.lab")
     parser.add_argument("--cache", type=Path, help="a folder that keeps the renderings")
-    parser.add_argument("--limit", type=int, help="only the first pieces")
-    args = parser.parse_args()
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="only every Nth piece")
+    parser.add_argument("--limit", type=int, metavar="N", help="only the first N pieces")
+    return parser
+
+
+def labelled_pieces(args: argparse.Namespace) -> Iterator[Labelled]:
+    """The pieces of the corpus that the command line names, one at a time."""
     paths = [path for path in sorted(args.corpus.glob("*.mid")) if path.with_suffix(".lab").exists()]
     if not paths:
-        parser.error(f"{args.corpus}: no labelled MIDI files")
-    for number, path in enumerate(paths[: args.limit]):
+        raise SystemExit(f"{args.corpus}: no labelled MIDI files")
+    for number, path in list(enumerate(paths))[:: args.every][: args.limit]:
         yield Labelled(path, args.cache, number >= TUNING_PIECES)
 
 
