@@ -26,6 +26,7 @@ _SLOT_OF = np.abs((np.arange(_FINE)[:, None] + 0.5) / _FINE - EARLY - _SLOT_PHAS
 _WINDOWS = (2, 4, 6, 8)  # Half beats.
 _REPEATS = (1, 2, 3, 4, 6, 8)  # Beats.
 _MARGIN = 8
+_STRETCH = 4096  # Half beats at a time, which bounds the memory.
 
 
 def describe_beats(strokes: Strokes, at: Floats, periods: Floats) -> Singles:
@@ -75,7 +76,17 @@ def _harmony(
     at: Floats, lasts: Floats, pitch: np.ndarray, depth: Floats, count: int
 ) -> tuple[Singles, Singles]:
     """Changes of pitch class at each beat and half way through it, in all voices and in the bass."""
-    halves = 2 * count
+    sounding = _sounding(at, lasts, pitch, depth, 2 * count)
+    stretches = (
+        sounding[..., half:][..., : _STRETCH + 2 * _MARGIN] for half in range(0, 2 * count, _STRETCH)
+    )
+    changes, now = (np.concatenate(parts, axis=-1) for parts in zip(*map(_changes, stretches), strict=True))
+    homely = unit(now.sum(axis=2)) @ now[0]
+    return np.array([*changes, *(2 * homely - 1), now[0].sum(axis=0) - 2]), now[0].T
+
+
+def _sounding(at: Floats, lasts: Floats, pitch: np.ndarray, depth: Floats, halves: int) -> Singles:
+    """(all voices and the bass, 12 pitch classes, half beats), with a margin at each end."""
     first = (2 * at).astype(np.int64)
     stop = np.clip((2 * (at + lasts) + 0.15).astype(np.int64), first + 1, halves)
     length = halves + 2 * _MARGIN
@@ -84,7 +95,14 @@ def _harmony(
         np.bincount(np.concatenate([lines + half, lines + half + 12 * length]), weights, 24 * length)
         for half in (first, stop)
     )
-    sounding = np.abs(np.cumsum(struck - ended) + 0.7 * struck).astype(np.float32).reshape(2, 12, length)
+    sounding = np.cumsum(np.subtract(struck, ended, out=ended), dtype=float)
+    sounding += 0.7 * struck
+    return np.abs(sounding.astype(np.float32)).reshape(2, 12, length)
+
+
+def _changes(sounding: Singles) -> tuple[Singles, Singles]:
+    """For each beat between the margins, the changes of pitch class, and the pitch classes."""
+    halves = sounding.shape[-1] - 2 * _MARGIN
     sums = {2: sounding[..., :-1] + sounding[..., 1:]}
     for width in _WINDOWS[1:]:
         sums[width] = sums[width - 2][..., :-2] + sums[2][..., width - 2 :]
@@ -97,9 +115,7 @@ def _harmony(
         chroma.append((before[..., ::2], after[..., ::2]))
     before, after = chroma[1]
     fourths = (before[:, np.arange(12) - 5] * after).sum(axis=1)
-    now = np.ascontiguousarray(chroma[0][1])
-    homely = unit(now.sum(axis=2)) @ now[0]
-    return np.array([*columns, *fourths, *(2 * homely - 1), now[0].sum(axis=0) - 2]), now[0].T
+    return np.array([*columns, *fourths]), np.ascontiguousarray(chroma[0][1])
 
 
 def _repeats(rows: Singles) -> Singles:

@@ -22,6 +22,7 @@ from symchord.model.timeline import Floats
 Columns = list[np.ndarray]
 
 FEATURES = 136
+_STRETCH = 4096  # Onsets at a time, which bounds the memory.
 _TOGETHER = 0.0353  # Seconds. Not round, so that quantised music never falls on the threshold.
 _GAP_CENTRES = np.linspace(np.log2(0.05), np.log2(2.4), 8)
 _HARMONY_SECONDS = (0.203, 0.453, 1.003, 2.203)
@@ -70,7 +71,7 @@ def describe_onsets(strokes: Strokes, onsets: Onsets) -> Singles:
     marks = np.stack([*salient, 3 * harmony[1], *(1.5 * drums[:, :2].T)], axis=1)
     columns = [*timing, *drums.T, np.minimum(local_mean(drums.sum(axis=1), 16), 1), *voices, *harmony]
     features = [np.array(columns, dtype=np.float32).T, _echoes(times, marks), _resonances(times, accent)]
-    return np.clip(np.concatenate(features, axis=1), -5, 5)
+    return np.concatenate([np.clip(part, -5, 5, out=part) for part in features], axis=1)
 
 
 def _voices(strokes: Strokes, onsets: Onsets, gap: Floats) -> tuple[Columns, Columns]:
@@ -139,14 +140,17 @@ def _echoes(times: Floats, marks: np.ndarray) -> Singles:
     """A local autocorrelation: how much onsets resemble those that come a given time later."""
     count = len(times)
     marks = (marks - local_mean(marks, 16)).astype(np.float32)
-    later = np.minimum(np.arange(count)[:, None] + np.arange(1, _PARTNERS + 1), count - 1)
-    lags = (times[later] - times[:, None] + 1e-3).astype(np.float32)
-    bins = np.clip(np.log2(lags / _SHORTEST_LAG) * _LAGS_IN_OCTAVE + 1.5, 0, _LAGS + 1).astype(np.int64)
-    alike = np.matmul(marks[later], marks[:, :, None])[..., 0] + 0.5
-    rows = (np.arange(count)[:, None] + later) // 2
-    table = np.bincount((rows * (_LAGS + 2) + bins).ravel(), alike.ravel(), count * (_LAGS + 2))
-    echoes = local_mean(table.reshape(count, -1)[:, 1:-1], 10)
-    return 4 * unit(echoes)
+    table = np.zeros(count * (_LAGS + 2))
+    for first in range(0, count, _STRETCH):
+        own = np.arange(first, min(first + _STRETCH, count))
+        later = np.minimum(own[:, None] + np.arange(1, _PARTNERS + 1), count - 1)
+        lags = (times[later] - times[own, None] + 1e-3).astype(np.float32)
+        bins = np.clip(np.log2(lags / _SHORTEST_LAG) * _LAGS_IN_OCTAVE + 1.5, 0, _LAGS + 1).astype(np.int64)
+        alike = np.matmul(marks[later], marks[own, :, None])[..., 0] + 0.5
+        rows = (own[:, None] + later) // 2 - first
+        sums = np.bincount((rows * (_LAGS + 2) + bins).ravel(), alike.ravel())
+        table[first * (_LAGS + 2) :][: len(sums)] += sums
+    return 4 * unit(local_mean(table.reshape(count, -1)[:, 1:-1], 10))
 
 
 def _resonances(times: Floats, accent: Floats) -> Singles:

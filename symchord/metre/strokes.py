@@ -65,7 +65,9 @@ def local_mean(rows: np.ndarray, reach: int) -> np.ndarray:
     """The mean of each row and of up to `reach` rows on either side."""
     totals, here = running_total(rows), np.arange(len(rows))
     first, stop = np.maximum(here - reach, 0), np.minimum(here + reach + 1, len(rows))
-    return ((totals[stop] - totals[first]).T / (stop - first)).T
+    sums = totals[stop]
+    sums -= totals[first]
+    return np.divide(sums.T, stop - first, out=sums.T).T
 
 
 def unit(rows: np.ndarray) -> Singles:

@@ -5,9 +5,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from symchord.metre import find_bars, network
+from symchord.metre import beat_features, find_bars, network, onsets
 from symchord.metre.pulse import best_path
-from symchord.model.piece import Piece, make_notes
+from symchord.metre.strokes import strokes_of
+from symchord.model.piece import Piece, make_notes, no_notes
 from symchord.model.timeline import Metre, Tempo, Timeline
 
 
@@ -27,6 +28,21 @@ def test_a_long_input_is_heard_as_in_one_pass(monkeypatch):
     whole = network.PULSE_NETWORK(features)
     monkeypatch.setattr(network, "_STRETCH", 130)
     assert network.PULSE_NETWORK(features) == pytest.approx(whole, abs=1e-3)
+
+
+def test_a_long_input_is_described_as_in_one_pass(monkeypatch):
+    rng = np.random.default_rng(0)
+    starts = np.sort(rng.uniform(0, 100, 600))
+    strokes = strokes_of(make_notes(starts, starts + rng.random(600), rng.integers(30, 90, 600)), no_notes())
+
+    def described():
+        beats = beat_features.describe_beats(strokes, 2 * starts, np.full(200, 0.5))
+        return np.append(beats, onsets.describe_onsets(strokes, onsets.gather(starts)))
+
+    whole = described()
+    monkeypatch.setattr(beat_features, "_STRETCH", 38)
+    monkeypatch.setattr(onsets, "_STRETCH", 37)
+    assert np.allclose(described(), whole, atol=1e-5)
 
 
 def odd_piece(rng):
