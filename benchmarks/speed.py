@@ -3,11 +3,8 @@
 python benchmarks/speed.py FOLDER...
 """
 
-import os
-
-os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
-
 import argparse
+import os
 import statistics
 import subprocess
 import sys
@@ -18,6 +15,7 @@ from pathlib import Path
 import miditoolkit
 import mido
 from chorder import Dechorder
+from tables import table
 
 import symchord
 
@@ -27,6 +25,14 @@ start = time.perf_counter()
 notes = symchord.analyze(sys.argv[1], method=sys.argv[2]).piece.notes
 peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM")).split()[1]
 print(f"{len(notes):,} notes, {sys.argv[2]}: {time.perf_counter() - start:.1f} s, {int(peak) >> 10} MiB")
+"""
+CALLER = """
+import symchord, sys, time
+symchord.analyze(sys.argv[1])
+wall, processor = time.perf_counter(), time.process_time()
+for path in sys.argv[1:]:
+    symchord.analyze(path)
+print(time.perf_counter() - wall, time.process_time() - processor)
 """
 
 
@@ -65,6 +71,25 @@ def whole_command(path):
     print(f"the whole command: {ours:.2f} s; importing pretty_midi: {theirs:.2f} s")
 
 
+def threads(folder):
+    """A program that calls the library, alone and with one on every core."""
+    paths, cores = sorted(folder.glob("*.mid")), os.cpu_count()
+    plain = {name: value for name, value in os.environ.items() if not name.endswith("_THREADS")}
+    command = [sys.executable, "-c", CALLER, *paths]
+
+    def per_song(callers, environment):
+        running = [subprocess.Popen(command, env=environment, stdout=subprocess.PIPE) for _ in range(callers)]
+        times = [[float(word) for word in caller.communicate()[0].split()] for caller in running]
+        return [1000 * statistics.mean(column) / len(paths) for column in zip(*times, strict=True)]
+
+    rows = []
+    for name, count in (("Nothing set", ""), ("One thread", "1"), (f"{cores} threads", str(cores))):
+        environment = plain | {"OMP_NUM_THREADS": count} if count else plain
+        rounds = [[*per_song(1, environment), per_song(cores, environment)[0]] for _ in range(3)]
+        rows.append([name, *(f"{statistics.median(times):.0f}" for times in zip(*rounds, strict=True))])
+    table(["BLAS", "Alone: wall (ms)", "Processor (ms)", f"{cores} at once: wall (ms)"], rows)
+
+
 def repeated(path, times, out):
     midi = mido.MidiFile(path)
     once = [message for message in mido.merge_tracks(midi.tracks) if message.type != "end_of_track"]
@@ -91,5 +116,6 @@ if __name__ == "__main__":
     for folder in args.folders:
         side_by_side(folder, args.every)
     song = min(args.folders[0].glob("*.mid"))
+    threads(args.folders[0])
     whole_command(song)
     scaling(song)
