@@ -5,15 +5,19 @@ Intervals here are in semitones above that goal.
 """
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
+
+import numpy as np
 
 from symchord.harmony.six_fours import DOMINANT_QUALITIES, is_six_four
 from symchord.harmony.surface import NoteIndex, Slice, slices_of
 from symchord.model.analysis import ChordSpan
 from symchord.model.piece import UNSPELT, Notes
+from symchord.theory.chord import Chord
 from symchord.theory.key import Key
 from symchord.theory.naming import QUALITIES
+from symchord.theory.pitch import to_mask
 from symchord.theory.roman import tonicisable
 
 _FLAT_SIX, _TONIC, _SECOND, _FLAT_THREE, _SHARP_FOUR = 1, 5, 7, 8, 11
@@ -63,12 +67,12 @@ class _Search:
         spelt = self.notes is not None and bool((self.notes["spelling"] != UNSPELT).any())
         if self.is_jazz and not spelt:
             return found
-        for index in reversed(range(len(self.spans))):
+        for index, goals in reversed(list(enumerate(self._goals()))):
             span = self.spans[index]
             if not span.chord or span.key is None:
                 continue
             sixth = None if pending is None else self._heard(span, pending)
-            if sixth is None and ahead and not self._follows_its_two(index):
+            if sixth is None and ahead and goals & _goals_in(ahead[0].chord) and not self._is_five(index):
                 sixth = self._to_dominant(span, ahead) or self._elsewhere(index, ahead[0])
             if spelt:
                 sixth = self._as_spelt(span, sixth)
@@ -82,7 +86,18 @@ class _Search:
             ahead = [span, *ahead[:2]]
         return dict(reversed(found.items()))
 
-    def _follows_its_two(self, index: int) -> bool:
+    def _goals(self) -> list[int]:
+        """For each chord, the 12-bit set of the pitch classes that have both their neighbours in it.
+
+        In plain music they are all foreign to the key, which rules out most chords at a glance.
+        """
+        if self.notes is None:
+            return [0xFFF] * len(self.spans)
+        times = np.array([(span.start, span.end) for span in self.spans]).reshape(-1, 2)
+        sets = self.index.sets(*times.T)
+        return ((sets << 1 | sets >> 11) & (sets >> 1 | sets << 11) & 0xFFF).tolist()
+
+    def _is_five(self, index: int) -> bool:
         """Ebm7 Ab7 is a ii and V, so the seventh is a dominant wherever it goes."""
         before, chord = self.spans[max(index - 1, 0)].chord, self.spans[index].chord
         fifth_above = before.root_pitch_class == ((chord.root_pitch_class or 0) + 7) % 12
@@ -193,9 +208,16 @@ class _Search:
     def seconds(self) -> dict[str, float]:
         lasting = dict.fromkeys(QUALITIES, 0.0)
         for span in self.spans:
-            if span.chord.quality:
-                lasting[span.chord.quality] += span.end - span.start
+            if quality := span.chord.quality:
+                lasting[quality] += span.end - span.start
         return lasting
+
+
+@lru_cache(maxsize=1024)
+def _goals_in(chord: Chord) -> int:
+    """A sixth resolves to the root of the next chord, to its fifth if it is a six-four, or to its bass."""
+    root = chord.root_pitch_class or 0
+    return to_mask((root, root + 7 * is_six_four(chord), chord.bass_pitch_class or 0))
 
 
 def _dominant_reached(span: ChordSpan, ahead: Sequence[ChordSpan]) -> int | None:

@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from symchord.model.piece import Notes, Piece, no_notes
 from symchord.model.timeline import Floats, Timeline
@@ -29,6 +29,14 @@ class Slice(NamedTuple):
         return {(pitch - pitch_class) % 12 for pitch in self.pitches}
 
 
+def sounding_sets(pitches: ArrayLike, first: ArrayLike, stop: ArrayLike, count: int) -> NDArray[np.int64]:
+    """The 12-bit set of each of `count` stretches. A pitch sounds from its `first` until its `stop`."""
+    classes, size = np.asarray(pitches) % 12, 12 * count + 12
+    steps = np.bincount(np.multiply(first, 12) + classes, minlength=size).reshape(-1, 12)
+    steps -= np.bincount(np.multiply(stop, 12) + classes, minlength=size).reshape(-1, 12)
+    return (steps.cumsum(axis=0, out=steps)[:-1] > 0) @ (1 << np.arange(12))
+
+
 class NoteIndex:
     """Finds the notes of a stretch of time. A note lasts while its key is down: the pedal blurs voices."""
 
@@ -43,6 +51,13 @@ class NoteIndex:
         first = max(min(int(self._reach.searchsorted(start + TOGETHER)), begun), begun - _MOST_HELD_OVER)
         notes = self._notes[first:stop]
         return notes[(notes["release"] > start + TOGETHER) | (notes["start"] >= start - TOGETHER)]
+
+    def sets(self, starts: Floats, ends: Floats) -> NDArray[np.int64]:
+        """The pitch classes of such notes, as 12-bit sets, for stretches that follow one another."""
+        first = (ends - TOGETHER).searchsorted(self._starts, "right")
+        held = (starts + TOGETHER).searchsorted(self._notes["release"])
+        begun = (starts - TOGETHER).searchsorted(self._starts, "right")
+        return sounding_sets(self._notes["pitch"], first, np.max([first, held, begun], axis=0), len(starts))
 
 
 def slices_of(notes: Notes) -> list[Slice]:

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 from symchord._lazy import Lazy
@@ -50,7 +51,7 @@ class Method:
     driver: Driver
     function: Callable[..., Analysis]
 
-    @property
+    @cached_property
     def settings(self) -> frozenset[str]:
         """The names that it takes. Asking imports the method."""
         functions = [

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord.harmony.surface import sounding_sets
 from symchord.model.piece import Notes
 from symchord.model.timeline import Floats
 
@@ -24,11 +25,4 @@ def homorhythmic_segments(notes: Notes, tolerance: float = 0.0) -> tuple[Floats,
             limit = moment + tolerance + 2e-6
     times = np.array(firsts)
     opening, closing = (np.searchsorted(times, column, side="right") - 1 for column in (starts, ends))
-    masks = np.zeros(len(times) - 1, dtype=np.int64)
-    for pitch_class in range(12):
-        own = notes["pitch"] % 12 == pitch_class
-        steps = np.bincount(opening[own], minlength=len(times)) - np.bincount(
-            closing[own], minlength=len(times)
-        )
-        masks |= (steps.cumsum()[:-1] > 0).astype(np.int64) << pitch_class
-    return times, masks
+    return times, sounding_sets(notes["pitch"], opening, closing, len(times) - 1)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symchord.harmony.surface import sounding_sets
 from symchord.model.timeline import Floats
 from symchord.symbolic.learned.features import Texture
 from symchord.symbolic.learned.voices import TOGETHER, Ints
@@ -30,9 +31,7 @@ def literally(times: Floats, chords: list[Chord], texture: Texture, *, power_cho
     def sets_until(ends: Floats) -> list[int]:
         """The pitch classes in each chord, as a mask, if the notes last until `ends`."""
         stop = np.maximum(np.searchsorted(times[:-1], ends), first + 1)
-        steps = np.bincount(first * 12 + classes, minlength=12 * count + 12)
-        steps -= np.bincount(stop * 12 + classes, minlength=12 * count + 12)
-        return ((steps.reshape(-1, 12)[:-1].cumsum(axis=0) > 0) @ (1 << np.arange(12))).tolist()
+        return sounding_sets(classes, first, stop, count).tolist()
 
     named = list(chords)
     for index, (chord, heard) in enumerate(zip(chords, sets_until(voices.end + _HELD_OVER), strict=True)):
