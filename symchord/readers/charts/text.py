@@ -155,5 +155,5 @@ def _is_song(text: str, *, surely: bool, least: int = 1) -> bool:
 
 def _is_plainly_chords(line: Line) -> bool:
     """A row of labels, such as `1 2 G7`, has chords too, but after numbers."""
-    has_chords = line.kind == "run" or (line.kind == "bars" and "[" in line.text)
+    has_chords = line.kind == "run" or (line.kind == "bars" and ("[" in line.text or "~" in line.text))
     return has_chords and not any(word.kind in ("stray", "ending") for word in line.words[1:])

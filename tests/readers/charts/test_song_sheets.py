@@ -129,6 +129,10 @@ def test_a_grid_has_bars(grid, expected):
     assert chart.is_timed and not chart.warnings
 
 
+def test_a_grid_whose_chords_all_share_cells_is_known_as_a_song():
+    assert chords("{start_of_grid}\n| C~F . G~Am . |\n{end_of_grid}") == "C F G Am"
+
+
 def test_chordpro_headers():
     chart = read("{t: Walk}\n{meta: key G}\n{time 3/4}\n{transpose: -2}\n| [G] | [D7] |")
     assert (chart.title, chart.key, chart.bar_lines) == ("Walk", Key("F"), [0, 3, 6])
