@@ -11,7 +11,8 @@ from symchord.errors import OptionError
 from symchord.model.piece import Piece, make_notes
 from symchord.model.recording import RATE, Recording
 from symchord.theory.key import Key
-from tests.support.triad_music import SONG, sounded, strummed, symbols_of
+from tests.support.analyses import symbols_of
+from tests.support.triad_music import SONG, sounded, strummed
 
 
 @pytest.fixture(params=["meter-hmm", "rules"])

@@ -1,5 +1,7 @@
 """Analyses made to order, so that the writers are tested apart from any method."""
 
+import re
+
 import numpy as np
 
 from symchord.harmony.assemble import assemble
@@ -34,6 +36,16 @@ def analysis_of(script, *, notes=None, **options):
         options["piece"] = Piece(make_notes(*np.array(notes, dtype=float).reshape(-1, 3).T), timeline)
     options = {"method": "test", "respell": False} | options
     return assemble(timeline.to_seconds(quarters), chords, keys, timeline=timeline, **options)
+
+
+def symbols_of(result):
+    return [span.chord.symbol for span in result.chords]
+
+
+def bars_of(analysis):
+    """The words in each bar of the rows of chord symbols."""
+    rows = [row for row in str(analysis).splitlines() if re.match(r" *\d+ \|", row)]
+    return [" ".join(bar.split()) for row in rows for bar in row.split("|")[1:-1]]
 
 
 class FixedRivals:

@@ -55,7 +55,3 @@ def sounded(piece, reference=440.0, tail=0.0):
         first = int(note["start"] * RATE)
         samples[first : first + len(time)] += envelope * sum(0.5**n * np.sin(n * phase) for n in (1, 2, 3))
     return Recording(0.2 * samples, RATE)
-
-
-def symbols_of(result):
-    return [span.chord.symbol for span in result.chords]

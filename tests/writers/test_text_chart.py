@@ -8,13 +8,7 @@ import pytest
 from symchord.layout.bars import chart_lines
 from symchord.layout.captions import clock
 from symchord.model.timeline import Metre, Tempo, Timeline
-from tests.support.analyses import analysis_of, random_analysis
-
-
-def bars_of(analysis):
-    """The words in each bar of the rows of chord symbols."""
-    rows = [row for row in str(analysis).splitlines() if re.match(r" *\d+ \|", row)]
-    return [" ".join(bar.split()) for row in rows for bar in row.split("|")[1:-1]]
+from tests.support.analyses import analysis_of, bars_of, random_analysis
 
 
 def test_a_whole_chart():

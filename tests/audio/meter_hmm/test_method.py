@@ -7,7 +7,8 @@ import pytest
 import symchord
 from symchord.audio.material import Material
 from symchord.audio.meter_hmm.method import analyze_material
-from tests.support.triad_music import SONG, sounded, strummed, symbols_of
+from tests.support.analyses import symbols_of
+from tests.support.triad_music import SONG, sounded, strummed
 
 analyze = partial(symchord.analyze, method="meter-hmm")
 SETTINGS = list(product(("tuned", "paper"), ("tatum", "tactus")))

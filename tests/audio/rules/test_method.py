@@ -5,7 +5,8 @@ import pytest
 
 import symchord
 from symchord.audio.rules.method import STAGES
-from tests.support.triad_music import SONG, sounded, strummed, symbols_of
+from tests.support.analyses import symbols_of
+from tests.support.triad_music import SONG, sounded, strummed
 
 analyze = partial(symchord.analyze, method="rules")
 # One fault for each stage: Cm, the G among Fs, Em and Am in a bar of C, and a pair out of the key.
