@@ -13,7 +13,7 @@ from symchord.batch.names import Input, assign_stems, gather, plain_stem
 from symchord.batch.schedule import count_jobs, run_all
 from symchord.batch.table import check_table
 from symchord.batch.task import Task
-from symchord.cli.console import one_line, print_content, report
+from symchord.cli.console import escaped, print_content, report
 from symchord.cli.options import display_options
 from symchord.errors import OptionError, SymchordError
 from symchord.writers import FORMATS, render_files, suffixes_of
@@ -83,7 +83,7 @@ def print_all(args: argparse.Namespace, options: dict[str, Any]) -> int:
         for path, result in results:
             if not isinstance(result, SymchordError):
                 gap = "\n" if progress.analysed else ""
-                print(f"{gap}==> {one_line(path)} <==")
+                print(f"{gap}==> {escaped(path)} <==")
                 print_content(next(iter(result.files[0].values())), for_people=True)
             progress.count(path, result)
     return progress.finish()

@@ -47,7 +47,7 @@ def standard_input() -> io.BytesIO:
     return Upload.read(sys.stdin).open()
 
 
-def one_line(message: object) -> str:
+def escaped(message: object) -> str:
     """A message with its line breaks and terminal control codes made harmless."""
     text = " ".join(str(message).splitlines())
     return "".join(ascii(c)[1:-1] if unicodedata.category(c) == "Cc" else c for c in text)
@@ -56,7 +56,7 @@ def one_line(message: object) -> str:
 def report(message: object) -> None:
     """Tell the user something in one line. Work goes on even if nobody is listening."""
     try:
-        print(f"symchord: {one_line(message)}", file=sys.stderr, flush=True)
+        print(f"symchord: {escaped(message)}", file=sys.stderr, flush=True)
     except OSError:
         abandon(sys.stderr)
 

@@ -8,10 +8,10 @@ from typing import Any
 
 from symchord._choices import check_choice
 from symchord._files import PathLike
+from symchord._text import one_line
 from symchord.errors import OptionError
 from symchord.evaluation.histogram import BIN_WIDTH, histogram_counts
 from symchord.evaluation.tally import MEANS, WITHOUT_ESTIMATE, Difference, Tally, measure_named
-from symchord.layout.captions import printable
 from symchord.readers.beats import EVENTS
 from symchord.writers.table import csv_lines
 
@@ -86,9 +86,7 @@ def _totals_table(tally: Tally, measures: Sequence[str], mean: str) -> str:
     ]
     count = len(tally.pieces)
     over = f"{'mean over' if mean == 'song' else 'over all the time of'} {count} pieces"
-    caption = (
-        f"Percent of time, {over if count > 1 else printable(tally.pieces[0]) if count else 'no pieces'}"
-    )
+    caption = f"Percent of time, {over if count > 1 else one_line(tally.pieces[0]) if count else 'no pieces'}"
     legend = [f"{measure}: {_NOT_OF_TIME[measure]}" for measure in measures if measure in _NOT_OF_TIME]
     if events := [measure for measure in measures if measure in EVENTS]:
         legend.append(f"{', '.join(events)}: F-measure within 0.3 s, over all the pieces' events")
@@ -137,7 +135,7 @@ def _differences_table(tally: Tally, measures: Sequence[str], mean: str, seed: i
         for other, measure, found in _differences(tally, measures, mean, seed)
         if found.pieces > 1
     ]
-    caption = f"{printable(tally.systems[0])} minus the others, in points (paired bootstrap over pieces)"
+    caption = f"{one_line(tally.systems[0])} minus the others, in points (paired bootstrap over pieces)"
     return _table(caption, ["against", "measure", "difference", "95% interval"], rows, left=2) if rows else ""
 
 
@@ -152,23 +150,23 @@ def _problem_lines(tally: Tally) -> Iterator[str]:
             if not (pieces := _named(tally, system, status)):
                 continue
             fate = "scored 0" if scored.issuperset(pieces) else "left out"
-            heading = printable(f"{system}: {len(pieces)} {status}, {fate}:")
+            heading = one_line(f"{system}: {len(pieces)} {status}, {fate}:")
             if status == "failed":
                 yield heading
-                yield from (f"  {printable(f'{piece}: {reason}')}" for piece, reason in pieces.items())
+                yield from (f"  {one_line(f'{piece}: {reason}')}" for piece, reason in pieces.items())
             else:
-                line = f"{heading} {printable(', '.join(pieces))}"
+                line = f"{heading} {one_line(', '.join(pieces))}"
                 yield from textwrap.wrap(
                     line, _WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
                 )
     if tally.unscored:
         yield f"{len(tally.unscored)} not scored, for want of a usable reference:"
-        yield from (f"  {printable(reason)}" for reason in tally.unscored.values())
+        yield from (f"  {one_line(reason)}" for reason in tally.unscored.values())
 
 
 def _table(caption: str, header: list[str], rows: list[list[str]], left: int = 1) -> str:
     """The first `left` columns are text, and the rest numbers."""
-    cells = [[printable(cell) for cell in row] for row in (header, *rows)]
+    cells = [[one_line(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     lines = (
         "  ".join(

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symchord._text import one_line
 from symchord.model.analysis import Analysis, opening_of, source_of
 from symchord.model.barring import Barring
 from symchord.model.chart import NO_TIMING
+from symchord.model.form import LONGEST_TITLE
 from symchord.model.part import Part
 from symchord.model.piece import is_notated
 from symchord.model.timeline import Metre
 
-_DIRECTION_CONTROLS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufffe\uffff")
-_LONGEST_TITLE = 200
 _DOUBTFUL = 0.5
 _BEAT_NAMES = {
     0.25: "sixteenth",
@@ -39,12 +39,6 @@ class Pace(NamedTuple):
         return f"{'about ' * self.rough}{self.number}{unit}"
 
 
-def printable(text: str) -> str:
-    """One line with nothing in it that a terminal would obey or that cannot be encoded."""
-    kept = (" " if unicodedata.category(c) in ("Cc", "Cs") or c in _DIRECTION_CONTROLS else c for c in text)
-    return " ".join("".join(kept).split())
-
-
 def shorten(text: str, columns: int) -> str:
     """Cut text to fit a terminal's columns, of which a Chinese character takes two."""
     used, fitting = 0, 0
@@ -59,8 +53,8 @@ def shorten(text: str, columns: int) -> str:
 
 def title_of(analysis: Analysis) -> str:
     """The piece's own title, or else its file's name; empty if it has neither."""
-    title = printable(analysis.title) or printable(path.stem if (path := source_of(analysis)) else "")
-    return shorten(title, _LONGEST_TITLE)
+    title = one_line(analysis.title) or one_line(path.stem if (path := source_of(analysis)) else "")
+    return shorten(title, LONGEST_TITLE)
 
 
 def clock(seconds: float, decimals: int = 0) -> str:
@@ -159,7 +153,7 @@ def facts(analysis: Analysis) -> dict[str, str]:
             found["Metre"] = main_metre(analysis)
             found["Tempo"] = str(pace_of(analysis))
         found["Length"] = clock(analysis.duration)
-    found["Method"] = shorten(printable(analysis.method), 20)
+    found["Method"] = shorten(one_line(analysis.method), 20)
     return found | ({"Bars": whose} if (whose := whose_bars(analysis)) else {})
 
 
@@ -169,7 +163,7 @@ def why_empty(analysis: Analysis) -> str | None:
         return None
     stated = [warning for warning in analysis.warnings if warning.startswith("no chords")]
     reasons = [warning.removeprefix("no chords").lstrip(":, ") for warning in stated or analysis.warnings]
-    return f"No chords: {printable('; '.join(reasons)).rstrip('.') or 'none was found'}."
+    return f"No chords: {one_line('; '.join(reasons)).rstrip('.') or 'none was found'}."
 
 
 def key_changes(analysis: Analysis) -> dict[int, str]:

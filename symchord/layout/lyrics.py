@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
-from symchord.layout.captions import printable
+from symchord._text import one_line
 from symchord.model.analysis import Analysis
 from symchord.model.form import Syllable
 
@@ -23,7 +23,7 @@ class Sung(NamedTuple):
 
 def verses_of(analysis: Analysis) -> list[list[Syllable]]:
     """Each verse's syllables, fit to print."""
-    syllables = (replace(syllable, text=printable(syllable.text)) for syllable in analysis.lyrics)
+    syllables = (replace(syllable, text=one_line(syllable.text)) for syllable in analysis.lyrics)
     sung = (syllable for syllable in syllables if syllable.text)
     return [list(verse) for _, verse in groupby(sung, key=lambda syllable: syllable.verse)]
 

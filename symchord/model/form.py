@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from symchord.model.origin import Marker
 
-LONGEST_LABEL = 80
+LONGEST_LABEL, LONGEST_TITLE = 80, 200
 MOST_VERSES = 12
 SECTION_NAME = re.compile(
     r"(?i)(?:intro|verse|(?:pre|post)?[- ]?chorus|refrain|bridge|solo|outro|ending|tag|head|interlude"

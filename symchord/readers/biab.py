@@ -8,6 +8,7 @@ import struct
 from itertools import accumulate
 from typing import NamedTuple
 
+from symchord._text import one_line
 from symchord.errors import InputError
 from symchord.model.chart import (
     COMMON_TIME,
@@ -168,7 +169,7 @@ def _text(record: bytes, offset: int, longest: int, encoding: str | None) -> str
         text = raw.decode(encoding or "cp1252", errors="replace")
     except UnicodeError:  # A few codecs refuse to replace.
         text = raw.decode("cp1252", errors="replace")
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return one_line(text)
 
 
 def _key(number: int, warnings: list[str]) -> Key | None:

@@ -14,11 +14,6 @@ _NOT_SUNG = re.compile(r"\{[@#][^{}]*\}?|^%[A-G].*|[\[(][ぁ-ヿ]+[\])]|^\s*\[[A
 _HYPHENS = "-‐‑–"
 
 
-def plain(text: str) -> str:
-    """One line of printable text."""
-    return one_line(text[:1000])
-
-
 def from_events(events: Sequence[tuple[float, str]]) -> tuple[Syllable, ...]:
     """From lyric or karaoke events, in order of time.
 
@@ -33,7 +28,7 @@ def from_events(events: Sequence[tuple[float, str]]) -> tuple[Syllable, ...]:
         for index, part in enumerate(_BREAK.split(text)):
             new_line |= index > 0
             has_ended |= new_line or part[:1].isspace()
-            word = plain(part).strip("_~")
+            word = one_line(part).strip("_~")
             hyphened |= word.startswith(tuple(_HYPHENS))
             if sung := word.strip(f"{_HYPHENS} ")[:_LONGEST_SYLLABLE]:
                 if syllables and not new_line and (hyphened or (spaced and not has_ended)):
@@ -48,7 +43,7 @@ def from_notation(lyrics: Iterable[tuple[float, str, bool, int]]) -> tuple[Sylla
     """From each syllable's time, text, whether its word goes on, and verse. Verses are numbered on from 1."""
     kept: dict[tuple[int, float], tuple[str, bool]] = {}
     for time, text, continues, verse in lyrics:
-        word = plain(text.replace("\xa0", " "))
+        word = one_line(text[:1000])
         if sung := word.strip(f"{_HYPHENS}_ ")[:_LONGEST_SYLLABLE]:
             kept.setdefault((verse, time), (sung, continues or word.endswith(tuple(_HYPHENS))))
     numbers = {verse: number for number, verse in enumerate(sorted({verse for verse, _ in kept}), 1)}

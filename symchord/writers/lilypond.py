@@ -6,8 +6,9 @@ from fractions import Fraction
 from itertools import groupby
 from string import ascii_letters
 
+from symchord._text import one_line
 from symchord._version import __version__
-from symchord.layout.captions import Pace, caveat, pace_of, printable, title_of, whose_part
+from symchord.layout.captions import Pace, caveat, pace_of, title_of, whose_part
 from symchord.layout.form.folding import Folding, all_jumps, line_starts, written_bars
 from symchord.layout.melody import Stroke, beat_strokes, is_low, is_swung, melody_strokes
 from symchord.layout.notation import (
@@ -117,7 +118,7 @@ def write_lilypond(analysis: Analysis) -> str:
         part=f"  piece = \\markup \\bold {_with_signs_of_notes(part)}\n"
         if (part := whose_part(analysis))
         else "",
-        credit=quoted(f"symchord {__version__}, method {printable(analysis.method)}"),
+        credit=quoted(f"symchord {__version__}, method {one_line(analysis.method)}"),
         spellings=_block([_spelling(degrees) for degrees in chords]),
         harmonies=_lanes(bars, "s", _harmony),
         tune=_block(_tune(analysis, sheet)),

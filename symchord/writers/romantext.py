@@ -3,8 +3,9 @@
 import re
 from fractions import Fraction
 
+from symchord._text import one_line
 from symchord._version import __version__
-from symchord.layout.captions import caveat, printable, title_of, whose_part
+from symchord.layout.captions import caveat, title_of, whose_part
 from symchord.layout.notation import NotatedBar, fitting_metre, notate
 from symchord.model.analysis import Analysis, ChordSpan
 from symchord.model.timeline import Metre
@@ -21,7 +22,7 @@ def write_romantext(analysis: Analysis) -> str:
     """A line for each bar in which the chord changes. No chord and an unknown chord are both `NC`."""
     title = title_of(analysis)
     lines = [f"Title: {title}"] * bool(title)
-    lines += [f"Analyst: symchord {__version__}, method {printable(analysis.method)}"]
+    lines += [f"Analyst: symchord {__version__}, method {one_line(analysis.method)}"]
     lines += [f"Note: {said}" for said in (whose_part(analysis), caveat(analysis)) if said]
     if any(s.key and s.key.mode == "minor" and _CAUTIONARY.match(s.roman or "") for s in analysis.chords):
         lines += ["Sixth Minor: quality", "Seventh Minor: quality"]

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from symchord._text import one_line
 from symchord.layout.bars import BARS_IN_A_LINE, ChartBar, chart_lines, key_marks, repeats_previous
 from symchord.layout.captions import (
     clock,
     facts,
     is_timed,
     key_changes,
-    printable,
     shorten,
     title_of,
     whose_part,
@@ -112,7 +112,7 @@ def _bar(
         marks = [] if entries else [*bar.before, *[bar.metre] * bool(bar.metre)]
         if not cell.held and cell.chord in keys:
             marks.append(f"[{keys[cell.chord]}]")
-        symbol, roman = ("%", "") if repeat else (span.chord.symbol, printable(numerals[cell.chord]))
+        symbol, roman = ("%", "") if repeat else (span.chord.symbol, one_line(numerals[cell.chord]))
         roman = roman.partition(" [")[0] if cell.held else roman  # A cadence is marked once.
         if bar.bars > 1:
             unheard = Barring.of(analysis.details).source == "tracked"  # No beat was there to be counted.
@@ -215,7 +215,7 @@ def _in_order(analysis: Analysis) -> Iterator[list[str]]:
             f"[{keys[index]}]" if index in keys else "",
             clock(span.start, 1) if timed else "",
             span.chord.symbol,
-            printable(numeral),
+            one_line(numeral),
         )
         for index, (span, numeral) in enumerate(zip(analysis.chords, analysis.numerals(), strict=True))
     ]
@@ -241,7 +241,7 @@ def _over_words(analysis: Analysis) -> Iterator[list[str]]:
             above = ["", "", ""]
             if chord is not None:
                 mark = f"[{keys[chord]}]" if chord in keys else ""
-                above = [mark, analysis.chords[chord].chord.symbol, printable(numerals[chord])]
+                above = [mark, analysis.chords[chord].chord.symbol, one_line(numerals[chord])]
             for words in _wrapped([text]):
                 width = max(_width_of(words), *(len(own) + 1 + (not words) for own in above))
                 if _width_of(blocks[-1][-1]) + width > WIDTH:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple, Protocol
 
-from symchord.layout.captions import printable, shorten
+from symchord._text import one_line
+from symchord.layout.captions import shorten
 from symchord.layout.counting import lead_in
 from symchord.layout.form.likeness import Likeness, is_certain
 from symchord.layout.form.repeats import MOST_ENDINGS, Repeat, elected, exact_contents, find_repeats
@@ -59,7 +60,7 @@ def shown_sections(analysis: Analysis) -> list[tuple[float, str]]:
     if [section.label for section in sections] == ["A"] and not is_named:
         return []
     ends = {section.end: "" for section in sections if section.end < analysis.duration - 1e-6}
-    labels = {s.start: shorten(printable(s.label), LONGEST_LABEL) for s in sections}
+    labels = {s.start: shorten(one_line(s.label), LONGEST_LABEL) for s in sections}
     return sorted((ends | labels).items())
 
 

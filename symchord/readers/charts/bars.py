@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from symchord._text import one_line
 from symchord.errors import OptionError
 from symchord.model.chart import (
     COMMON_TIME,
@@ -16,7 +17,7 @@ from symchord.model.chart import (
     parse_metre,
     style_named_in,
 )
-from symchord.model.form import LONGEST_LABEL
+from symchord.model.form import LONGEST_LABEL, LONGEST_TITLE
 from symchord.model.timeline import Metre
 from symchord.readers.charts.form import ChartError, Said, WrittenBar
 from symchord.readers.charts.lines import LEFT_OUT, PASSED_OVER, Line, holds_chords, without_strays
@@ -61,7 +62,7 @@ class BarReader:
     def read(self, line: Line) -> None:
         self.line = line.number
         if line.section is not None:
-            self.label = printable_title(line.section)[:LONGEST_LABEL]
+            self.label = one_line(line.section[:LONGEST_TITLE])[:LONGEST_LABEL]
         try:
             if line.kind == "header" and line.text:
                 self._read_header(line.name, line.text)
@@ -72,7 +73,7 @@ class BarReader:
             elif line.lyrics and (self.bars or self.label or self.opening):
                 self._read_words(line.lyrics)
             elif line.kind == "words" and not (self.bars or self.first_text):
-                self.first_text = printable_title(line.text)
+                self.first_text = one_line(line.text[:LONGEST_TITLE])
         except OptionError as error:
             if not (self.is_sheet and line.kind in ("header", "signs")):
                 raise ChartError(line.number, str(error)) from None
@@ -103,7 +104,7 @@ class BarReader:
                 raise OptionError(f"{value[:40]!r} is not a number of semitones")
             self.semitones = int(amount[1])
         else:
-            self.header.setdefault(name, printable_title(value))
+            self.header.setdefault(name, one_line(value[:LONGEST_TITLE]))
 
     def _among_lyrics(self, line: Line) -> list[Word]:
         """In a song sheet, a line with `|` may be lyrics or a strumming pattern."""
@@ -263,10 +264,6 @@ class BarReader:
         self.bars[-1].label, self.label = self.label, None
         self.chord = changes[-1].chord
         self.cells, self.opens, self.endings, self.signs = [], False, (), set()
-
-
-def printable_title(text: str) -> str:
-    return "".join(filter(str.isprintable, text[:200]))
 
 
 def _encloses_a_bar(before: Word | None, bar_line: Word) -> bool:

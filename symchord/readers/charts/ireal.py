@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import NamedTuple
 from urllib.parse import unquote
 
+from symchord._text import one_line
 from symchord.errors import InputError, OptionError
 from symchord.model.chart import (
     FASTEST_TEMPO,
@@ -15,8 +16,8 @@ from symchord.model.chart import (
     parse_metre,
     style_named_in,
 )
+from symchord.model.form import LONGEST_TITLE
 from symchord.model.piece import Piece, check_limits
-from symchord.readers.charts.bars import printable_title
 from symchord.readers.charts.form import ChartError, forgiving_order
 from symchord.readers.charts.ireal_bars import read_bars
 from symchord.readers.charts.notices import Notices
@@ -85,7 +86,7 @@ def read_ireal(text: str, name: str, *, metre: str | None = None) -> Chart:
         key = Key.parse(re.sub("-$", "m", song.key.strip()[:8]))
     chart = Chart(
         tuple(bars[index].bar for index in order),
-        title=printable_title(song.title),
+        title=one_line(song.title[:LONGEST_TITLE]),
         key=key,
         style=style_named_in(song.style),
         metre_is_known=bool(forced_metre or re.search(r"T\d\d", song.music)),

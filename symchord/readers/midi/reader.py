@@ -4,11 +4,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from symchord._text import one_line
 from symchord.model.form import Outline
 from symchord.model.origin import Marker, MidiOrigin
 from symchord.model.piece import Piece, check_limits
 from symchord.model.stored import MARKERS_ARE_CHORDS
-from symchord.readers.lyrics import from_events, plain
+from symchord.readers.lyrics import from_events
 from symchord.readers.midi.clean_copy import clean_copy
 from symchord.readers.midi.events import Events, Extra, Ints, scan
 from symchord.readers.midi.playing import play, tuned_strokes
@@ -89,9 +90,9 @@ def _copy(data: bytes, name: str, reading: Reading, shift: Shift = NO_SHIFT) -> 
 
 def _decode(text: bytes, encoding: str | None) -> str:
     try:
-        return plain(text.decode(encoding or "utf-8"))
+        return one_line(text.decode(encoding or "utf-8")[:1000])
     except UnicodeError:
-        return plain(decoded([text], encoding or "cp1252")[0])
+        return one_line(decoded([text], encoding or "cp1252")[0][:1000])
 
 
 def _track_names(events: Events, encoding: str | None) -> tuple[str, ...]:

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from symchord._text import one_line
 from symchord.errors import InputError
 from symchord.model.form import Outline
 from symchord.model.origin import Marker
 from symchord.model.piece import Piece, check_limits
 from symchord.model.timeline import Floats, Tempo, Timeline
-from symchord.readers.lyrics import from_events, plain
+from symchord.readers.lyrics import from_events
 from symchord.readers.markers import sections_from_markers, written_from_markers
 from symchord.readers.midi.channels import BEND, DRUM_CHANNEL, PROGRAM, SUSTAIN, Controls, Strokes
 from symchord.readers.midi.playing import play
@@ -192,6 +193,6 @@ def _with_texts(piece: Piece, markers: Iterable[Any], lyrics: Iterable[Any], tic
         times = piece.timeline.to_seconds([time / ticks for time in times]).tolist() if ticks else times
         return [Marker(time, str(event.text)) for time, event in zip(times, own, strict=True)]
 
-    named = [Marker(time, plain(text)) for time, text in timed(markers)]
+    named = [Marker(time, one_line(text[:1000])) for time, text in timed(markers)]
     piece = replace(piece, written=written_from_markers(piece, named), lyrics=from_events(timed(lyrics)))
     return replace(piece, _outline=Outline(sections_from_markers(piece, named)))

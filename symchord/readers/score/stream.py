@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from symchord._random_state import random_state_kept
+from symchord._text import one_line
 from symchord.errors import InputError
 from symchord.model.form import Outline
 from symchord.model.origin import ScoreOrigin
@@ -221,14 +222,10 @@ def _part_name(staff: Staff) -> str:
         names += [instrument.partName, instrument.instrumentName]
     if isinstance(staff.stream.id, str) and not _AUTOMATIC_ID.fullmatch(staff.stream.id):
         names.append(staff.stream.id)
-    return next((_one_line(name) for name in names if name), "")
+    return next((one_line(str(name)) for name in names if name), "")
 
 
 def _title(stream: Any) -> str:
     """music21 fills a missing title with the file's name, or with a title of its own."""
-    title = _one_line(stream.metadata.bestTitle or "") if stream.metadata else ""
+    title = one_line(str(stream.metadata.bestTitle or "")) if stream.metadata else ""
     return "" if title == "Music21 Fragment" or title.endswith((".xml", ".mxl", ".musicxml")) else title
-
-
-def _one_line(text: Any) -> str:
-    return " ".join(str(text).split())

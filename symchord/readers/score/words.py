@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+from symchord._text import one_line
 from symchord.model.form import LONGEST_LABEL, SECTION_NAME, Syllable
 from symchord.model.origin import Marker
 from symchord.model.timeline import Timeline
-from symchord.readers.lyrics import from_notation, plain
+from symchord.readers.lyrics import from_notation
 from symchord.streams.placement import Movement, Staff
 
 _Row = tuple[float, str, bool, int]
@@ -54,4 +55,4 @@ def score_marks(movements: list[Movement], timeline: Timeline) -> tuple[Marker, 
 
 
 def _text(expression: Any) -> str:
-    return plain(str(expression.content or ""))[:LONGEST_LABEL]
+    return one_line(str(expression.content or "")[:1000])[:LONGEST_LABEL]

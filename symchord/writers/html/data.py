@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from symchord._text import one_line
 from symchord.harmony.roles import non_chord_tones
-from symchord.layout.captions import printable, title_of
+from symchord.layout.captions import title_of
 from symchord.layout.roll import has_notes, pitch_range, roll_strokes
 from symchord.model.analysis import Analysis, ChordSpan, display_of, shift_of, source_of
 from symchord.model.cadence import CADENCE_NAMES
@@ -76,7 +77,7 @@ def page_data(analysis: Analysis) -> dict[str, Any]:
             for cadence in analysis.cadences
         ],
         "keySpans": key_spans,
-        "sections": [[section.start, section.end, printable(section.label)] for section in analysis.sections],
+        "sections": [[section.start, section.end, one_line(section.label)] for section in analysis.sections],
         "styles": NUMERAL_STYLES,
         "numerals": {style: list(map(engrave_roman, analysis.numerals(style))) for style in NUMERAL_STYLES},
         "parts": [_part(other) for other in _PARTS],

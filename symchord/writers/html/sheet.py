@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from html import escape
 
+from symchord._text import one_line
 from symchord.layout.bars import ChartBar, chart_lines, key_marks, repeats_previous
-from symchord.layout.captions import clock, facts, is_timed, key_changes, printable, whose_part, why_empty
+from symchord.layout.captions import clock, facts, is_timed, key_changes, whose_part, why_empty
 from symchord.layout.song import SongLine, later_verses, song_lines
 from symchord.model.analysis import Analysis
 from symchord.writers.engraving import engrave, engrave_roman, hue
@@ -25,7 +26,7 @@ def fact_list(analysis: Analysis) -> str:
 def warning_list(analysis: Analysis) -> str:
     """The warnings, folded away."""
     count = len(analysis.warnings)
-    items = "".join(f"<li>{escape(printable(warning))}</li>" for warning in analysis.warnings)
+    items = "".join(f"<li>{escape(one_line(warning))}</li>" for warning in analysis.warnings)
     summary = f"<summary>{count} warning{'s' * (count > 1)}</summary>"
     return f'<details class="sc-warnings">{summary}<ul>{items}</ul></details>' if count else ""
 
