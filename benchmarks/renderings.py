@@ -2,7 +2,7 @@
 
 import argparse
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import mir_eval
@@ -15,12 +15,19 @@ from symchord.audio.material import Material
 from symchord.evaluation.measures import chord_scores, key_score
 from symchord.model.analysis import Analysis
 from symchord.model.piece import WrittenChord
+from symchord.model.timeline import Timeline
 from symchord.readers.labels import read_chord_labels, read_key_labels
 from symchord.synthesis.sound import synthesise
 
 TUNING_PIECES = 30  # The defaults of meter-hmm and rules were chosen on the first 30 pieces of pop/dev.
 CHORD_MEASURES = ("root", "majmin", "sevenths", "full", "seg")
 Scores = dict[str, float]
+
+
+def is_aligned(timeline: Timeline, chords: Sequence[WrittenChord]) -> bool:
+    """Many files begin part-way through a bar and do not say so, which displaces all their bar lines."""
+    _, places = timeline.to_bars(timeline.to_quarters([span.start + 1e-3 for span in chords]))
+    return Counter(places.round(1).tolist()).most_common(1)[0][0] == 1
 
 
 class Labelled:
@@ -36,9 +43,7 @@ class Labelled:
         timeline = self.piece.timeline
         self.beats = timeline.beats(duration)
         self.true_grid = grid_from_beats(self.beats[0], duration)
-        _, places = timeline.to_bars(timeline.to_quarters([span.start + 1e-3 for span in self.chords]))
-        # Many files begin part-way through a bar and do not say so, which displaces all their bar lines.
-        self.aligned = Counter(places.round(1).tolist()).most_common(1)[0][0] == 1
+        self.aligned = is_aligned(timeline, self.chords)
 
     def score(self, result: Analysis) -> Scores:
         """Chords and keys in percent, and beats and downbeats as F-measures."""

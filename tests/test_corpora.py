@@ -1,4 +1,7 @@
+import csv
 import runpy
+import subprocess
+import sys
 
 import mido
 import mir_eval
@@ -46,3 +49,22 @@ def test_the_labels_fit_the_notes(name):
         bitmap[7] = 0  # A perfect fifth may be left out.
         assert {(root + step) % 12 for step in bitmap.nonzero()[0]} <= set(own["pitch"] % 12)
         assert own[own["start"] < start + 0.01]["pitch"].min() % 12 == (root + bass) % 12
+
+
+def test_no_listed_song_is_both_trained_and_scored_on(corpora):
+    def song(row):
+        if row["set"] == "pop" or row["piece"].startswith("pop-"):  # `band` plays the charts of `pop` again.
+            return row["piece"][-3:]
+        # Versions of one song, and variations on one theme.
+        return row["piece"].rpartition("-")[0] if row["set"] in ("beatles", "tavern") else row["piece"]
+
+    rows = list(csv.DictReader((corpora / "pieces.csv").read_text("utf-8").splitlines()))
+    trained = {song(row) for row in rows if row["split"] == "train"}
+    scored = {song(row) for row in rows if row["split"] != "train"}
+    assert trained and scored and not trained & scored
+
+
+def test_the_list_of_pieces_is_that_of_the_public_sets(corpora, shared):
+    command = [sys.executable, corpora.parent / "benchmarks/pieces.py", shared / "corpora"]
+    printed = subprocess.run(command, capture_output=True, check=True, text=True).stdout
+    assert printed.splitlines() == (corpora / "pieces.csv").read_text("utf-8").splitlines()
