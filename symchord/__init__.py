@@ -1,10 +1,29 @@
 """Chords, keys and Roman numerals of MIDI, Band-in-a-Box, music21 and audio material.
 
-    result = symchord.analyze(symchord.example("chorale"))
-    for span in result.chords:
-        print(span.start, span.chord.symbol, span.key, span.roman)
+Start with `analyze`. The public names are those in `__all__`, with the members that their docstrings
+describe. Everything else, submodules included, is private.
 
-Only the names in `__all__` are public.
+Notes
+-----
+Times are in seconds, and positions in quarter notes, from the start of the source.
+
+NumPy numbers and arrays work wherever numbers and lists do, and a single value wherever a list does. None
+stands for the default, except that a switch takes it as False. `meter=` means `metre=`. A value of the wrong
+type, or a misspelt keyword, is an `OptionError`.
+
+Missing folders are made, and files are written whole or not at all. A file that you name is replaced, but
+an input never is. Any other file in the way, unless it is symchord's own unchanged output, is first copied
+to `NAME.bak`, with a `UserWarning`.
+
+Examples
+--------
+>>> import symchord
+>>> result = symchord.analyze(symchord.example("chorale"))
+>>> for span in result.chords[:3]:
+...     print(span.start, span.chord, span.key, span.roman)
+0.0 G G major I
+1.5 D G major V
+2.25 G G major I
 """
 
 import importlib

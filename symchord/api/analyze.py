@@ -53,35 +53,131 @@ def analyze(
 
     Parameters
     ----------
-    source
-        A `Piece`, anything that `load` reads, a sound file or a `Recording`. A stored analysis is
-        opened, and analysed anew only if a method, key, hint or setting is given.
-    method
-        For notes, `learned` (the default) or `tps`. For sound, `dbn` (the default), `meter-hmm`,
-        `grammar` or `rules`; given notes, these render them first. With no method, a chord chart or
-        Band-in-a-Box song gives its written chords.
-    vocabulary
-        `majmin`, `triads`, `sevenths` or `extended`. By default the method's own: `sevenths` for `learned`.
-    resolution
-        `free`, or at most one chord for each `beat` or `bar`.
-    key
-        The key, if it is known, such as `"Eb minor"`.
-    written
-        Give the chords that the source itself names, in markers or chord symbols.
-    pedal, tracks, exclude_tracks, drum_channels, all_notes, encoding
-        As for `load`.
-    beats
-        `file` (or `true`) or `tracked`. By default the file's bars are kept where the notes bear them
-        out, and found from the notes otherwise. Scores and charts always keep their own.
-    metre, tempo
-        Hints for finding the bars, such as `"6/8"` and `60` beats a minute. `metre` is also as for `load`.
-    labels
-        A label file (a path, bytes or an open file) whose chords take the place of those found. The keys
-        are read from `NAME.key.lab` beside it, if that is there.
-    transpose, capo, instrument
-        As for `Analysis.transposed`. They apply last, so `key` and `labels` are at the source's pitch.
+    source : path, bytes, open file, str or object
+        A `Piece` or anything that `load` reads; a `Recording` or a sound file (WAV, FLAC, OGG, MP3, AIFF);
+        or a stored analysis. That is only opened, unless a method, key, hint, setting or choice of notes is
+        given, and then its notes are analysed anew.
+    method : str, optional
+        For notes, `learned` (the default) or `tps`. For sound, `dbn` (the default), `meter-hmm`, `grammar`
+        or `rules`; given notes, these render them first. With no method, a chord chart, a Band-in-a-Box song
+        or a lead sheet gives its written chords.
+    vocabulary : {"majmin", "triads", "sevenths", "extended"}, optional
+        The chords that may be named. `majmin` has no slash chords, and `extended` adds ninths, elevenths and
+        thirteenths. By default the method's own, which is `sevenths` for `learned`.
+    resolution : {"free", "beat", "bar"}, default "free"
+        With `beat` or `bar`, each of those gets the one chord that lasts longest in it.
+    key : Key or str, optional
+        The key, if it is known, such as `"Eb minor"`. It holds throughout.
+    written : bool, default False
+        Give the chords that the source itself names, in markers or chord symbols. This takes no `method`
+        or settings. Without it, no method looks at them.
+    pedal : bool, default True
+        Whether the sustain and sostenuto pedals lengthen notes.
+    tracks, exclude_tracks : int, str or list of these, optional
+        Tracks to keep or leave out, as for `load`.
+    drum_channels : list of int, optional
+        The MIDI channels, from 1 to 16, that hold percussion, as for `load`.
+    all_notes : bool, default False
+        Keep the MIDI notes that `load` leaves out on a guess.
+    encoding : str, optional
+        The encoding of text in the file, as for `load`.
+    metre : str, optional
+        Such as `"6/8"`. For a chart, its metre as for `load`; for other notes, a hint for finding the bars.
+    beats : {"auto", "file", "tracked"}, optional
+        Whose bars to use. `file` (or `"true"`, or True) keeps the file's. `tracked` finds them from the
+        notes, however good the file's are. By default the file's are kept where the notes bear them out.
+        Scores and charts always keep their own. An audio method tracks the beats by default; with `file` it
+        takes their times from the notes' tempo map, and still finds the bar lines.
+    tempo : float, optional
+        A hint for finding the bars, which settles half and double time: from 20 to 400 beats a minute.
+        It counts the metre's beats, which are dotted quarters in 6/8.
+    labels : path, bytes or open file, optional
+        A label file, with Harte labels or chord symbols, whose chords replace those found. Where it has no
+        label there is no chord. Keys come from `key`; or else from `NAME.key.lab` beside it or its own `key`
+        column; or else from the analysis, if the labels have its roots for half of their time; or else from
+        the labels' chords.
+    transpose : int, Key or str, optional
+        Semitones, from -48 to 48, or the key that is to sound. This and the next two are as for
+        `Analysis.transposed`. They apply last, so `key` and `labels` are at the source's pitch.
+    capo : int, optional
+        Write the shapes for a capo at this fret, from 0 to 12.
+    instrument : {"Bb", "Eb", "F", "C"}, optional
+        Write for a transposing instrument.
     **settings
-        The chosen method's own settings, such as `model` for `learned`. An unknown one is an error.
+        The method's own settings, which are listed under Notes.
+
+    Returns
+    -------
+    Analysis
+        Its `warnings` name whatever was guessed or passed over, and any option that the source could not
+        obey. Music with no pitched notes gives an analysis with no chords, and a warning.
+
+    Raises
+    ------
+    InputError
+        If the source, the labels or a model cannot be read, or are past a limit. Also if the source lacks
+        what is asked for: a track, written chords, or notes for a method that needs them.
+    OptionError
+        If a value is not one of those above, or the method has no such setting.
+    MissingDependencyError
+        If sound is to be read or rendered without the `audio` extra.
+
+    See Also
+    --------
+    analyze_many : The same for many sources.
+    load : The notes alone.
+
+    Notes
+    -----
+    These are the settings, each with its default first. The manual's page for a method explains them.
+
+    `learned`
+        `model`: a file from `symchord train`, in place of the one shipped.
+        `solver`: `arrays`, or `graph`, which does the same on the networkx graph, far more slowly.
+    `tps`
+        `chords`, the largest allowed: `11ths`, `triads`, `7ths`, `9ths` or `13ths`.
+        `path`: `whole` finds the cheapest path, and `paper` keeps the cheapest edge into each node.
+        `minor`, the scales allowed: `raised` or `descending`.
+        `tolerance`: notes that start or stop within 0.01 seconds do so together.
+        `chord_rules`, `key_rules`: functions from a set of pitch classes to further chords or keys.
+        `solver`: as for `learned`.
+    Every audio method, given notes
+        `chroma`: `audio`, or `notes`, which renders nothing and makes `file` the default of `beats`.
+        `soundfont`, `detune`, `noise`: as for `render`.
+        `cache`: a folder that keeps the renderings.
+    `dbn`
+        `preset`: `tuned` or `paper`. `variant`, the nodes in use: `MBK`, `MB`, `M` or `plain`.
+        `chords`: the preset's, `maj-min`, `inv`, `full` or `wide`. `beats_per_bar`: the preset's, 3 or 4.
+    `meter-hmm`
+        `preset`: `tuned` or `paper`. `frames`: `tatum` (half beats) or `tactus` (beats).
+        `variant`: `metre` or `plain`. `beats_per_bar`: the likelier, 3 or 4.
+    `grammar`
+        `preset`: `tuned` or `paper`. `variant`: `mptree`, `simple` or `group`.
+        `cutoff`, the least fit of a candidate relative to the best: 0.9.
+        `key_penalty`, the price of a change of key: 10, or 1 with `paper`.
+        `beats_per_bar`: 3 or 4; by default found, or 4 with `paper`.
+    `rules`
+        `preset`: `tuned` or `paper`.
+        `stage`: the preset's last, `detected`, `check1`, `check2`, `check3` or `filled`.
+
+    Examples
+    --------
+    >>> result = symchord.analyze(symchord.example("ballad"))
+    >>> print(result.key)
+    Eb major
+    >>> [span.chord.symbol for span in result.chords[:4]]
+    ['Eb', 'Bb/D', 'Cm', 'Ab']
+
+    One plain chord a bar, as a guitarist with a capo would read them:
+
+    >>> simple = symchord.analyze(symchord.example("ballad"), vocabulary="majmin", resolution="bar", capo=3)
+    >>> [span.chord.symbol for span in simple.chords[:4]]
+    ['C', 'G', 'Am', 'F']
+
+    A chart can be given as text:
+
+    >>> [span.roman for span in symchord.analyze("| Dm7 G7 | Cmaj7 |").chords]
+    ['ii7', 'V7', 'IM7']
     """
     check_choice("method", "learned" if method is None else method, METHODS)
     check_choice("vocabulary", "extended" if vocabulary is None else vocabulary, VOCABULARIES)

@@ -29,31 +29,58 @@ def arrange(
     melody: bool = True,
     encoding: str | None = None,
 ) -> Analysis:
-    """Write a chart as a MIDI backing track, with its chords in `.lab` and its keys in `.key.lab` beside it.
+    """Write a chart as a MIDI backing track of bass, chords and drums, with its labels.
+
+    The same chart always gives the same file, which holds no chord markers.
 
     Parameters
     ----------
-    source
-        A Band-in-a-Box song or a text chart, in any form that `load` takes, such as `"| Dm7 G7 | Cmaj7 |"`.
-    path
-        The MIDI file to write.
-    style
-        `swing`, `bossa`, `pop` or `waltz`. By default the one that the chart names; failing that,
-        `waltz` in 3/4, `swing` if most chords have four notes or more, and otherwise `pop`.
-        `waltz` puts a chart that has no metre of its own in 3/4.
-    tempo
-        Beats a minute, in place of the chart's.
-    metre, encoding
-        As for `load`.
-    repeat
+    source : path, bytes, open file, str or Piece
+        A Band-in-a-Box song or a chart, in any form that `load` takes, such as `"| Dm7 G7 | Cmaj7 |"`.
+        A chord that has no timing, as in a song sheet, gets a bar.
+    path : path
+        The file to write: `NAME.mid`, `.midi` or `.smf`. The chords go in `NAME.lab` beside it, and the keys
+        in `NAME.key.lab`.
+    style : {"swing", "bossa", "pop", "waltz"}, optional
+        By default the one that the chart names; failing that, `waltz` in three, `swing` if most chords have
+        four notes or more, and otherwise `pop`. Every style plays in every metre, but `waltz` puts a chart
+        that has no metre of its own in 3/4.
+    tempo : float, optional
+        From 10 to 1000 beats a minute, in place of the chart's. Later changes keep their proportion.
+    metre : str, optional
+        Such as `"3/4"`, in place of the chart's.
+    repeat : int, default 1
         How many times to play the whole chart.
-    melody
-        Whether to play the song's melody, if it has one.
+    melody : bool, default True
+        Whether to play the song's melody, if it has one. It is cut at the last bar line.
+    encoding : str, optional
+        As for `load`.
 
     Returns
     -------
     Analysis
-        The written chords and their keys, timed as in the MIDI file.
+        The written chords and the keys found from them, timed as in the MIDI file.
+
+    Raises
+    ------
+    InputError
+        If the source is not a chart, or would last more than 50,000 quarter notes.
+    OptionError
+        If a value is not one of those above.
+    OutputError
+        If a file cannot be written, or is the source.
+
+    See Also
+    --------
+    render : A chart or a piece as sound.
+
+    Examples
+    --------
+    >>> labels = symchord.arrange("| Dm7 G7 | Cmaj7 |", "two-five.mid", style="bossa", tempo=120, repeat=2)
+    >>> labels.duration
+    8.0
+    >>> symchord.load("two-five.mid").track_names
+    ('', 'Bass', 'Comping', 'Drums')
     """
     if style is not None:
         check_choice("style", style, STYLES)

@@ -19,11 +19,10 @@ def example(name: str) -> Path:
 
     Parameters
     ----------
-    name
-        `"chorale"`: four voices in G major, with a pickup and a phrase in D.
-        `"ballad"`: a piano tune in E flat over broken chords held by the pedal.
-        `"blues"`: a band playing a jazz blues in F.
-        `"waltz"`: a band playing a tune in D minor, in 3/4.
+    name : {"chorale", "ballad", "blues", "waltz"}
+        The chorale has four voices in G major, with a pickup and a phrase in D. The ballad is a piano tune
+        in E flat over broken chords held by the pedal. A band plays the blues, in F, and the waltz, in
+        D minor.
 
     Returns
     -------
@@ -40,10 +39,8 @@ def example(name: str) -> Path:
     >>> path = symchord.example("chorale")
     >>> print(symchord.analyze(path).key)
     G major
-    >>> path.with_suffix(".lab").exists()
-    True
-    >>> symchord.compare(path.parent, methods="learned").pieces
-    ('ballad', 'blues', 'chorale', 'waltz')
+    >>> sorted(file.name for file in path.parent.glob("chorale.*"))
+    ['chorale.key.lab', 'chorale.lab', 'chorale.mid']
     """
     check_choice("name", name, NAMES)
     return FOLDER / f"{name}.mid"

@@ -21,26 +21,59 @@ def load(
     encoding: str | None = None,
     metre: str | None = None,
 ) -> Piece:
-    """Read music as notes.
+    """Read music as notes, without analysing it.
 
     Parameters
     ----------
-    source
-        A path, bytes or an open file of MIDI, Band-in-a-Box, MusicXML, MEI, Humdrum, ABC, a chord chart
-        or a Melisma note list, told by content. Or a `mido.MidiFile`, a `PrettyMIDI`, a music21 Stream,
-        an object of symusic, miditoolkit or partitura, a table of notes, or the text of a chart.
-    pedal
-        Whether the sustain pedal lengthens notes.
-    tracks, exclude_tracks
-        Tracks to keep or leave out, by number (from 0) or by part of their name, in any case.
-    drum_channels
-        The MIDI channels (from 1) that hold percussion, in place of those found.
-    all_notes
+    source : path, bytes, open file, str or object
+        A file is known by its content: MIDI, Band-in-a-Box, MusicXML, MEI, Humdrum, ABC, a chord chart, a
+        song sheet, an iReal Pro link or a Melisma note list. A string that names no file may be a chart,
+        such as `"| Dm7 G7 | Cmaj7 |"` or `"C Am F G"`. An object may be a `Piece`, a music21 Stream, a
+        `mido.MidiFile`, a `PrettyMIDI`, or one of symusic, miditoolkit or partitura; it is never changed.
+        A table of notes is a structured array, a DataFrame or a dict with the columns `pitch`, `start`, and
+        `end` or `duration`, in seconds.
+    pedal : bool, default True
+        Whether the sustain and sostenuto pedals lengthen notes.
+    tracks, exclude_tracks : int, str or list of these, optional
+        Tracks to keep or leave out, by number (from 0) or by part of their name, in any case. A score has a
+        track for each staff.
+    drum_channels : list of int, optional
+        The MIDI channels, from 1 to 16, that hold percussion; `[]` for none. This replaces the rules of
+        General MIDI, GS and XG, and every guess about drums.
+    all_notes : bool, default False
         Keep the MIDI notes that seem to be muted, sound effects, keyswitches or unmarked drums.
-    encoding
-        The encoding of text in the file. By default UTF-8, and failing that Windows-1252.
-    metre
-        The metre of a chart or a Band-in-a-Box song, such as `"3/4"`.
+    encoding : str, optional
+        The encoding of text in the file, such as `"shift_jis"`. By default UTF-8, and failing that
+        Windows-1252, or what the bytes of a MIDI file's lyrics suggest.
+    metre : str, optional
+        The metre of a chart or a Band-in-a-Box song, such as `"3/4"`, in place of every one that it states.
+
+    Returns
+    -------
+    Piece
+        Its `warnings` name any damage that was passed over, each guess, and any option that the source could
+        not obey, such as `drum_channels` for a score. A chart's repeats are played out; a score's are not.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, or has none of a track in `tracks`. Also past the limits: 64 MiB (less
+        for some text formats), 2,000,000 notes and 100 hours.
+    OptionError
+        If a channel, the encoding or the metre is impossible.
+
+    See Also
+    --------
+    analyze : Takes the result, or loads the source itself.
+
+    Examples
+    --------
+    >>> piece = symchord.load(symchord.example("chorale"), tracks="bass")
+    >>> piece.notes["pitch"][:4].tolist()
+    [43, 55, 50, 55]
+    >>> table = {"pitch": [57, 60, 64], "start": [0.0, 0.0, 0.5], "duration": [2.0, 2.0, 1.5]}
+    >>> symchord.load(table).duration
+    2.0
     """
     reading = Reading(
         pedal=pedal,

@@ -11,8 +11,30 @@ from symchord.readers.source import Source
 
 @checked()
 def load_analysis(source: Any) -> Analysis:
-    """Read an analysis that was saved as JSON, from a path, bytes or an open file.
+    """Open an analysis that was saved as JSON, by this or any earlier release.
 
-    The result equals the one that was saved, and has its notes. It has no graph and no rivals.
+    Parameters
+    ----------
+    source : path, bytes or open file
+        What `Analysis.save` wrote. If a chord's `harte` or a key has been edited since, the spelling and the
+        numerals follow.
+
+    Returns
+    -------
+    Analysis
+        Equal to the one that was saved, and with its notes. It has no graph, rivals or probabilities, and
+        neither a score's notation nor a MIDI file's controllers.
+
+    Raises
+    ------
+    InputError
+        If the file is no stored analysis, is damaged, is larger than 256 MiB, or needs a newer symchord.
+
+    Examples
+    --------
+    >>> result = symchord.analyze(symchord.example("waltz"))
+    >>> result.save("waltz.json")
+    >>> symchord.load_analysis("waltz.json") == result
+    True
     """
     return read_analysis(Source(source), AS_IT_IS)

@@ -19,7 +19,25 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    """What became of one source: it has an `analysis` or an `error`, and the other is None."""
+    """What became of one source in `analyze_many`.
+
+    Attributes
+    ----------
+    source : object
+        As it was given, or a `pathlib.Path` if it was found in a folder.
+    analysis : Analysis or None
+        None if it failed.
+    error : SymchordError or None
+        Why it failed, if it did.
+
+    Examples
+    --------
+    >>> good, bad = symchord.analyze_many(["| Am E7 | Am |", "absent.mid"])
+    >>> good.analysis, good.error
+    (<Analysis by written: 3 chords, A minor>, None)
+    >>> bad.source, bad.analysis, type(bad.error).__name__
+    ('absent.mid', None, 'InputError')
+    """
 
     source: Any
     analysis: "Analysis | None"
@@ -32,21 +50,48 @@ def analyze_many(
 ) -> Generator[Outcome, None, None]:
     """Analyse many pieces, giving an `Outcome` for each, in order.
 
-    Nothing happens until the first outcome is asked for, and only a few pieces are in memory at once.
-    A source that cannot be analysed gives an outcome with an error. Options that no source could
-    satisfy are raised. Closing the generator stops the workers.
+    Nothing happens until the first outcome is asked for, and at most eight pieces for each worker are in
+    memory at once. Closing the generator stops the workers.
 
     Parameters
     ----------
-    sources
-        A folder, anything that `analyze` takes, or an iterable of these.
-        Folders are searched for music files.
-    jobs
+    sources : path, source or iterable of these
+        A folder, anything that `analyze` takes, or an iterable of these. A folder and its subfolders are
+        searched for music; label files, stored analyses, backups and hidden files are passed over.
+    jobs : int, default 1
         The number of worker processes, or 0 for one on each core. With 1, this process does the work.
-    scheduler
-        The address of a Dask scheduler whose workers are to do the work. They need no shared disk.
+        Workers are fresh interpreters, so a script needs no `__main__` guard, but a function that is passed
+        as a setting must be importable from a module.
+    scheduler : str, optional
+        In place of `jobs`, the address of a Dask scheduler, such as `"tcp://HOST:8786"`. Its workers need
+        the same version of symchord, and no shared disk: each file, of up to 1 GiB, is sent to them.
     **options
-        As for `analyze`.
+        Keywords of `analyze`, for every source.
+
+    Yields
+    ------
+    Outcome
+        A source that cannot be analysed gives one with an `error`, and the rest go on.
+
+    Raises
+    ------
+    OptionError
+        If both `jobs` and `scheduler` are given; or, once the work begins, for an option that no source
+        could satisfy.
+    SymchordError
+        If the scheduler does not answer in 10 seconds, or has no worker after two minutes.
+    MissingDependencyError
+        For a `scheduler` without the `cluster` extra.
+
+    Examples
+    --------
+    >>> folder = symchord.example("chorale").parent
+    >>> for outcome in symchord.analyze_many(folder, vocabulary="triads"):
+    ...     print(outcome.source.name, outcome.analysis.key)
+    ballad.mid Eb major
+    blues.mid F major
+    chorale.mid G major
+    waltz.mid D minor
     """
     from symchord.readers.identify import is_one_source
 

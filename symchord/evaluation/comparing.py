@@ -40,31 +40,70 @@ def compare(
 
     Parameters
     ----------
-    corpus
+    corpus : path
         A folder of music with labels beside it (`NAME.mid`, `NAME.lab`, `NAME.key.lab`), or one piece.
-    methods
-        Names with any settings, such as `["learned", "tps:path=paper"]`, or a mapping from a name of
-        your choice to keywords of `analyze`. `melisma` runs your own copy of Melisma.
-        By default `learned` and `tps`, or `dbn` if there are only recordings.
-    melisma
+        The references may be of any kind that `evaluate` takes. A chart is arranged and then analysed. An
+        audio method takes a recording that lies beside the notes, unless a setting needs the notes.
+    methods : str, list of str, or dict, optional
+        Names with any keywords of `analyze`, such as `["learned", "tps:path=paper,chords=7ths"]`; or a dict
+        from a name of your choice to such keywords, as in `{"mine": {"model": "mine.npz"}}`. By default
+        `learned` and `tps`, or `dbn` if there are only recordings.
+        The method `melisma` runs your own copy of Melisma. Its settings are `programs` (their folder; by
+        default the PATH), `time_limit` (30 seconds a piece), `meter_parameters` and `harmony_parameters`
+        (files), and `keep` (a folder for its input and output).
+    melisma : path, optional
         A folder of Melisma's stored output. By default, any that lies beside the references.
-    estimates
-        Folders of other systems' output, or a mapping from the systems' names to them.
-    pieces, prefix
-        Score only the pieces with these names, or whose names start with this.
-    common
-        Score only the pieces that every system has an estimate of. By default the others score 0.
-    written
+    estimates : path, list of paths, or dict, default ()
+        Folders of other systems' output, or a dict of them by the systems' names.
+    pieces : list of str, optional
+        Score only the pieces with these names.
+    prefix : str, default ""
+        Score only the pieces whose names start with this.
+    common : bool, default False
+        Score only the pieces that every system has an estimate of. By default one that is missing, or on
+        which a system failed, scores 0 for that system.
+    written : bool, default False
         Take the chords written in the music files as the references.
-    cache
-        A folder that keeps the renderings for audio methods. True is the user's cache folder.
-    jobs
-        The number of worker processes; 0 gives one for each core.
-    progress
+    cache : path or bool, default True
+        A folder that keeps the renderings for audio methods, or False for none. True is
+        `symchord/renderings` in `$XDG_CACHE_HOME`, `%LOCALAPPDATA%` or `~/.cache`. Nothing clears it, and
+        it is safe to delete.
+    jobs : int, default 1
+        The number of worker processes, or 0 for one on each core.
+    progress : bool, default False
         Whether to show a progress bar on standard error.
     **options
-        Keywords of `analyze` for every method. Those about rendering reach only the audio methods,
-        and `model` only `learned`.
+        Keywords of `analyze` for every method; a method's own settings override them. Those about rendering
+        reach only the audio methods, and `model` only `learned`.
+
+    Returns
+    -------
+    Evaluation
+        With the methods first, and then the stored systems.
+
+    Raises
+    ------
+    InputError
+        If a folder or a named piece does not exist, no reference can be used, or there is no music for the
+        methods. A piece on which a system fails is listed in the result's `problems` instead.
+    OptionError
+        If a method or a setting is unknown, an option applies to none of the methods, or two systems have
+        one name.
+    MissingDependencyError
+        For an audio method without the `audio` extra.
+
+    See Also
+    --------
+    evaluate : Score results that you already have.
+
+    Examples
+    --------
+    >>> corpus = symchord.example("chorale").parent
+    >>> scores = symchord.compare(corpus, methods=["learned", "tps:path=paper"], pieces=["ballad", "waltz"])
+    >>> scores
+    <Evaluation of learned, tps:path=paper on 2 pieces>
+    >>> scores.difference("learned", "tps:path=paper").mean > 0
+    True
     """
     if "method" in options:
         raise OptionError("compare takes methods, as in methods=['learned', 'tps']")

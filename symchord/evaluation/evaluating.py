@@ -24,21 +24,53 @@ Sources = One | Mapping[str, One] | Sequence[One]
 def evaluate(
     references: Sources, estimates: Sources, *, prefix: str = "", common: bool = False, written: bool = False
 ) -> Evaluation:
-    """Score estimated chords, keys, beats and events against references.
+    """Score one system's chords, keys, beats and events against references.
 
     Parameters
     ----------
-    references, estimates
-        Each is a folder, a file, an `Analysis`, a mapping from names of pieces to files and analyses,
-        or a list of them. Pieces pair by name; two lists, or two single items, pair in order.
-        A file may hold labels, a saved analysis, Melisma's output, music with written chords, or
-        RomanText that lies beside its score.
-    prefix
+    references, estimates : path, Analysis, Piece, or a list or dict of these
+        Each is a folder, a file, an `Analysis`, a `Piece` with written chords, a list of such, or a dict of
+        them by the pieces' names. Pieces pair by name; two lists, or two single items, pair in order.
+        A file may hold labels (`NAME.lab`), a stored analysis, Melisma's output, music with written chords,
+        or RomanText that lies beside its score. `NAME.key.lab`, `NAME.beats` and `NAME.events` beside it are
+        scored too. A folder of references is searched deeper only if it has none of its own.
+    prefix : str, default ""
         Score only the pieces whose names start with this.
-    common
-        Leave out the pieces that have no estimate. By default they score 0.
-    written
-        In a folder of references, use the chords written in the music files, not the label files.
+    common : bool, default False
+        Leave out the pieces whose estimate is missing or cannot be read. By default they score 0.
+    written : bool, default False
+        In a folder of references, use the chords written in the music files, not the label files. That is
+        also done where there are no label files. Keys found from written chords are not scored.
+
+    Returns
+    -------
+    Evaluation
+        Of one system, which is named after the estimates' folder or method, or else `estimates`.
+
+    Raises
+    ------
+    InputError
+        If a path does not exist, no reference can be used, or the folder has no estimate of any piece.
+        One bad piece among good ones is listed in the result's `problems` or `unscored` instead.
+    OptionError
+        If two lists differ in length.
+
+    See Also
+    --------
+    compare : Run methods and score several systems.
+
+    Examples
+    --------
+    >>> reference, estimate = symchord.analyze("| C | F | G7 | C |"), symchord.analyze("| C | Dm | G | C |")
+    >>> scores = symchord.evaluate(reference, estimate)
+    >>> scores.total("root"), scores.total("sevenths")
+    (75.0, 50.0)
+
+    Against a label file:
+
+    >>> song = symchord.example("waltz")
+    >>> symchord.evaluate(song.with_suffix(".lab"), symchord.analyze(song)).total("majmin") > 90
+    True
     """
     files = Files()
     wanted = find_references(references, files, written=written)

@@ -15,22 +15,85 @@ from symchord.writers.policy import write_outputs
 
 @dataclass(frozen=True, repr=False)
 class Evaluation(Tally):
-    """The scores of one or more systems on the same pieces, in percent. Print it for a table.
+    """The scores of one or more systems on the same pieces, as `evaluate` and `compare` return them.
 
-    `problems` names each piece that a system has no chords for, even one that `common` left out.
-    `unscored` maps each piece whose reference cannot be used to the reason.
+    Print it for a table. `total` describes the measures.
+
+    Attributes
+    ----------
+    systems, pieces : tuple of str
+        Their names.
+    problems : tuple of Problem
+        Each `(system, piece, status, reason)` where a system has no chords for a piece, even one that
+        `common` left out.
+    unscored : dict
+        For each piece whose reference cannot be used, the reason. Such a piece is in no score.
+    warnings : tuple of str
+        Whatever was doubtful in the files read.
+
+    Examples
+    --------
+    >>> scores = symchord.compare(symchord.example("waltz"), methods=["learned", "tps"])
+    >>> scores.systems, scores.pieces, scores.problems
+    (('learned', 'tps'), ('waltz',), ())
+    >>> scores.measures[:6]
+    ('root', 'majmin', 'sevenths', 'full', 'seg', 'key')
     """
 
     _inputs: tuple[Path, ...] = field(default=(), compare=False)  # Never overwritten by `save`.
 
     @checked()
     def plot(self, measure: str = "root") -> Any:
-        """A matplotlib figure with a histogram for each system: how many pieces reach each accuracy."""
+        """Draw a histogram for each system: how many pieces reach each score, in steps of 5.
+
+        Parameters
+        ----------
+        measure : str, default "root"
+            As for `total`, but not `changes`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            With an Axes for each system that has the measure, and its mean marked. It is not known to pyplot.
+
+        Raises
+        ------
+        OptionError
+            If no system has the measure, or it is `changes`.
+
+        Examples
+        --------
+        >>> scores = symchord.compare(symchord.example("waltz"), methods="learned")
+        >>> scores.plot("majmin").savefig("histogram.svg")
+        """
         return histogram_figure(self, measure)
 
     @checked()
     def save(self, path: PathLike | OpenFile, format: str | None = None) -> None:
-        """Write the scores as `table`, `csv` or `json`, or in the format that the file's suffix names."""
+        """Write the report to a file, whole or not at all.
+
+        Parameters
+        ----------
+        path : path or open file
+            The file is replaced, and missing folders are made. An open file is left open.
+        format : {"table", "csv", "json"}, optional
+            By default the one that the suffix names: `.txt`, `.csv` or `.json`. `table` is what `print`
+            shows. The others hold every measure for each system and piece, and both means.
+
+        Raises
+        ------
+        OptionError
+            If the format or the suffix is unknown.
+        OutputError
+            If the file cannot be written, or is one of those that were scored.
+
+        Examples
+        --------
+        >>> symchord.compare(symchord.example("waltz"), methods="learned").save("scores.csv")
+        >>> from pathlib import Path
+        >>> Path("scores.csv").read_text().split(",")[:5]
+        ['system', 'piece', 'status', 'root', 'majmin']
+        """
         text = write_report(self, format or format_of(file_name(path)))
         if isinstance(path, str | os.PathLike):
             write_outputs({path: text}, inputs=self._inputs)

@@ -20,7 +20,25 @@ _RESAMPLED_AT_ONCE = 1_000_000
 
 
 class Problem(NamedTuple):
-    """A piece that a system has no chords for. `status` is `missing`, `failed` or `empty`."""
+    """A piece that a system has no chords for, as in `Evaluation.problems`. It unpacks like a tuple.
+
+    Attributes
+    ----------
+    system, piece : str
+        Their names.
+    status : {"missing", "failed", "empty"}
+        There is no estimate; it could not be read or made; or it has no chords. Each scores 0, and `common`
+        leaves out the first two.
+    reason : str
+        One line that says more.
+
+    Examples
+    --------
+    >>> song = symchord.analyze("| C | G |")
+    >>> [problem] = symchord.evaluate({"one": song, "two": song}, {"one": song}).problems
+    >>> problem.piece, problem.status
+    ('two', 'missing')
+    """
 
     system: str
     piece: str
@@ -29,7 +47,24 @@ class Problem(NamedTuple):
 
 
 class Difference(NamedTuple):
-    """One system's lead over another in points, its 95% interval, and how many pieces both were scored on."""
+    """One system's lead over another, as `Evaluation.difference` returns it. It unpacks like a tuple.
+
+    Attributes
+    ----------
+    mean : float
+        The first's score less the second's, in percentage points.
+    low, high : float
+        Its 95% interval. One piece bounds nothing, and gives -100 and 100.
+    pieces : int
+        How many pieces both were scored on.
+
+    Examples
+    --------
+    >>> scores = symchord.compare(symchord.example("waltz"), methods=["learned", "tps"])
+    >>> mean, low, high, pieces = scores.difference("learned", "tps")
+    >>> low, high, pieces
+    (-100.0, 100.0, 1)
+    """
 
     mean: float
     low: float
@@ -65,11 +100,55 @@ class Tally:
 
     @checked()
     def total(self, measure: str = "root", *, system: str | None = None, mean: str = "song") -> float | None:
-        """A measure over all pieces, or None if the system does not have it.
+        """Give a measure over all the pieces.
 
-        With `mean="song"` each piece counts the same. With `"time"` it counts by its length, which
-        for Rocher's measures gives his tick mean. `system` may be left out when there is only one.
-        `changes` is a ratio of two sums, whatever the mean, and the events of all pieces are pooled.
+        Parameters
+        ----------
+        measure : str, default "root"
+            One of those under Notes. `measures` has those that could be scored here.
+        system : str, optional
+            One of `systems`. It may be left out if there is only one.
+        mean : {"song", "time"}, default "song"
+            Whether pieces count alike or by their length; for Rocher's measures, his song mean or tick mean.
+            `changes` is a ratio of two sums, and the events of all pieces are pooled, whatever the mean.
+
+        Returns
+        -------
+        float or None
+            A percentage, or None if the system does not have the measure.
+
+        Raises
+        ------
+        OptionError
+            If the measure, the system or the mean is unknown.
+
+        Notes
+        -----
+        The manual's page on evaluation defines each measure.
+
+        As in mir_eval, shares of the reference's time
+            `root`, `thirds`, `triads`, `tetrads`, `majmin`, `sevenths` and `mirex`. With the bass too:
+            `thirds_inv`, `triads_inv`, `majmin_inv`, `sevenths_inv` and `full` (or `tetrads_inv`).
+            For the boundaries: `overseg`, `underseg` and `seg`.
+        Keys
+            `key`; `roman`, which is `key` and `full` at once; and `changes`, the system's changes of key for
+            each 100 in the references.
+        F-measures
+            Within 70 ms, `beat` and `downbeat`. Within 0.3 s, `PAC`, `IAC`, `HC`, `DC`, `Cad64` and `Aug6`.
+        Rocher et al. (2009)
+            `rocher_root` and `rocher_mode`.
+        Mauch and Dixon (2010)
+            `overlap25`, `overlap109`, `overlap_maj`, `overlap_min`, `overlap_7`, `overlap_maj7`,
+            `overlap_maj6`, `overlap_dim`, `overlap_aug`, `overlap_none`; and `divergence`, where lower is
+            better.
+
+        Examples
+        --------
+        >>> references = [symchord.analyze("| C |"), symchord.analyze("| C | F | G |")]
+        >>> estimates = [symchord.analyze("| Am |"), symchord.analyze("| C | F | G |")]
+        >>> scores = symchord.evaluate(references, estimates)
+        >>> scores.total("root"), scores.total("root", mean="time")
+        (50.0, 75.0)
         """
         shares = self._shares(system, measure).values()
         values, weights = _columns(shares, mean, measure)
@@ -81,12 +160,49 @@ class Tally:
 
     @checked()
     def by_piece(self, measure: str = "root", *, system: str | None = None) -> dict[str, float]:
-        """A measure for each piece that has it."""
+        """Give a measure for each piece that has it.
+
+        Parameters
+        ----------
+        measure : str, default "root"
+            As for `total`.
+        system : str, optional
+            One of `systems`. It may be left out if there is only one.
+
+        Returns
+        -------
+        dict
+            Percentages by the pieces' names.
+
+        Raises
+        ------
+        OptionError
+            If the measure or the system is unknown.
+
+        Examples
+        --------
+        >>> right, wrong = symchord.analyze("| C | G |"), symchord.analyze("| C | Em |")
+        >>> symchord.evaluate({"one": right, "two": right}, {"one": right, "two": wrong}).by_piece("majmin")
+        {'one': 100.0, 'two': 50.0}
+        """
         figures = {piece: _figure(measure, share) for piece, share in self._shares(system, measure).items()}
         return {piece: figure for piece, figure in figures.items() if figure is not None}
 
     def rows(self) -> list[dict[str, Any]]:
-        """One record for each system and piece, with its status and every measure, as pandas takes them."""
+        """Give every score as records, which `pandas.DataFrame` takes.
+
+        Returns
+        -------
+        list of dict
+            One for each system and piece, with `system`, `piece`, `status` (`ok`, `missing`, `failed` or
+            `empty`) and each of `measures`, which is None where it could not be scored.
+
+        Examples
+        --------
+        >>> [row] = symchord.evaluate(symchord.analyze("| C | G |"), symchord.analyze("| C | Em |")).rows()
+        >>> row["system"], row["status"], row["root"]
+        ('written', 'ok', 50.0)
+        """
         return [
             {"system": system, "piece": piece, "status": outcome.status}
             | {m: _figure(m, outcome.shares[m]) if m in outcome.shares else None for m in self.measures}
@@ -103,9 +219,39 @@ class Tally:
         mean: str = "song",
         seed: int = 0,
     ) -> Difference | None:
-        """`first` minus `second`, with a paired bootstrap interval; None unless both have the measure.
+        """Give one system's lead over another, with a paired bootstrap interval.
 
-        `changes` has none, since neither more nor fewer is better.
+        The interval is the middle 95% of the mean difference over 10,000 draws of the pieces with
+        replacement. With only a handful of pieces it is too narrow.
+
+        Parameters
+        ----------
+        first, second : str
+            Two of `systems`. The difference is `first` less `second`.
+        measure : str, default "root"
+            As for `total`.
+        mean : {"song", "time"}, default "song"
+            Whether pieces count alike or by their length.
+        seed : int, default 0
+            Of the draws; from 0.
+
+        Returns
+        -------
+        Difference or None
+            `(mean, low, high, pieces)`, in percentage points. None unless both systems have the measure, and
+            for `changes`, where neither more nor fewer is better.
+
+        Raises
+        ------
+        OptionError
+            If a system, the measure or the mean is unknown, or the seed is negative.
+
+        Examples
+        --------
+        >>> scores = symchord.compare(symchord.example("waltz").parent, methods=["learned", "tps"])
+        >>> lead = scores.difference("learned", "tps", "majmin")
+        >>> lead.pieces, 0 < lead.low < lead.mean < lead.high
+        (4, True)
         """
         if seed < 0:
             raise OptionError(f"seed must be a whole number from 0, not {seed!r}")
@@ -128,7 +274,34 @@ class Tally:
         pieces: Iterable[str] | None = None,
         common: bool = False,
     ) -> Self:
-        """Some of the systems and pieces; with `common`, only pieces that each system has an estimate of."""
+        """Keep some of the systems and pieces, without analysing anything again.
+
+        Parameters
+        ----------
+        systems : list of str, optional
+            Those to keep, in this order. By default all.
+        pieces : list of str, optional
+            Those to keep. By default all.
+        common : bool, default False
+            Leave out the pieces for which a system that is kept has a missing or failed estimate.
+
+        Returns
+        -------
+        Evaluation
+            A new one.
+
+        Raises
+        ------
+        OptionError
+            If a system or a piece is unknown.
+
+        Examples
+        --------
+        >>> song = symchord.analyze("| C | G |")
+        >>> scores = symchord.evaluate({"one": song, "two": song}, {"one": song})
+        >>> scores.total(), scores.select(common=True).total()
+        (50.0, 100.0)
+        """
         systems = self.systems if systems is None else tuple(map(self._system, dict.fromkeys(systems)))
         asked = set(self.pieces if pieces is None else pieces)
         for unknown in sorted(asked - set(self.pieces)):

@@ -9,12 +9,30 @@ from symchord.model.analysis import ChordSpan
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    """A node of a functional tree.
+    """A node of a `FunctionalTree`.
 
-    `kind` is piece, key, phrase, function or degree for an inner node, and chord, deleted, inserted or rest
-    for a leaf. Every leaf but an inserted one has the `span` that it stands for. `rule` names the rule that
-    links the node to its parent, where that is worth saying, and for a phrase its cadence.
-    A leaf has a `numeral` if the style displayed is not that of the degrees above it.
+    Attributes
+    ----------
+    kind : str
+        From the top: `piece`, `key`, `phrase`, `function` or `degree`. A leaf is a `chord`; `deleted`, a
+        chord that has no role in the grammar; `inserted`, a goal that never came; or a `rest`.
+    label : str
+        The title; the key; `phrase`; `Ton`, `Dom` or `Sub`; a degree such as `V/ii`; or a chord symbol.
+        An inserted leaf has `(missing)`.
+    children : tuple of Node
+        Under a function or a degree, the last is the goal, and those before it lead there.
+    rule : str or None
+        The rule that links it to its parent, where that is worth saying. For a phrase, its cadence.
+    span : ChordSpan or None
+        What a leaf stands for, unless it was inserted.
+    numeral : str
+        A leaf's numeral, if the style displayed is not `music21`; otherwise empty.
+
+    Examples
+    --------
+    >>> [key] = symchord.analyze("| Dm7 G7 | Cmaj7 |").tree().root.children
+    >>> key.label, [node.label for node in key.children[0].children]
+    ('C major', ['Dom', 'Ton'])
     """
 
     kind: str
@@ -25,7 +43,19 @@ class Node:
     numeral: str = field(default="", repr=False)
 
     def walk(self) -> Iterator["Node"]:
-        """This node and all below it, parents first and in playing order."""
+        """Go through this node and all below it.
+
+        Yields
+        ------
+        Node
+            Parents first, and in playing order.
+
+        Examples
+        --------
+        >>> root = symchord.analyze("| Dm7 G7 | Cmaj7 |").tree().root
+        >>> [node.label for node in root.walk() if node.kind == "degree"]
+        ['ii', 'V', 'I']
+        """
         pending = [self]
         while pending:
             node = pending.pop()

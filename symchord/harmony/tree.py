@@ -26,7 +26,23 @@ _LONGEST_PHRASE = 2 * MAX_BRANCH
 
 @dataclass(frozen=True, repr=False)
 class FunctionalTree:
-    """What each chord does in its key. Print it, show it in a notebook, or walk it from `root`."""
+    """What each chord does in its key, as `Analysis.tree` returns it.
+
+    Print it, show it in a notebook, or walk it from `root`.
+
+    Attributes
+    ----------
+    root : Node
+        The whole piece. A node has `kind`, `label`, `children`, `rule`, `span`, `numeral` and `walk()`.
+
+    Examples
+    --------
+    >>> tree = symchord.analyze("| C | Em7b5 A7 | Dm7 Db7 | C |", key="C").tree()
+    >>> [(node.label, node.rule) for node in tree.root.walk() if node.kind == "degree" and node.rule]
+    [('V/ii', 'secondary dominant'), ('ii/ii', 'related ii'), ('subV', 'tritone substitution')]
+    >>> tree.errors, tree.error_ratio
+    (0, 0.0)
+    """
 
     root: Node
     _metrical: bool = True  # Without a beat, places are given in seconds.
@@ -39,12 +55,26 @@ class FunctionalTree:
 
     @property
     def error_ratio(self) -> float:
-        """Errors for each chord of the analysis."""
+        """`errors` divided by the number of chords."""
         kinds = self._kinds()
         return self.errors / max(kinds["chord"] + kinds["deleted"], 1)
 
     def to_dict(self) -> dict[str, Any]:
-        """The tree as plain JSON data."""
+        """Give the tree as plain JSON data.
+
+        Returns
+        -------
+        dict
+            With `format` (`symchord-tree`), `version` (1), `errors`, `error_ratio` and `root`. A node has
+            `kind`, `label`, `children` and, if it has one, `rule`. A leaf with a span adds `start` and `end`
+            in seconds, `bar`, `beat`, `harte` and `roman`.
+
+        Examples
+        --------
+        >>> data = symchord.analyze("| Dm7 G7 | Cmaj7 |").tree().to_dict()
+        >>> data["errors"], data["root"]["children"][0]["label"]
+        (0, 'C major')
+        """
         return {
             "format": "symchord-tree",
             "version": FORMAT_VERSION,
@@ -54,7 +84,19 @@ class FunctionalTree:
         }
 
     def to_svg(self) -> str:
-        """The tree as a self-contained picture, wrapped into lines like a score."""
+        """Draw the tree, wrapped into lines like a score. Pointing at a node shows its rule.
+
+        Returns
+        -------
+        str
+            A self-contained SVG picture.
+
+        Examples
+        --------
+        >>> picture = symchord.analyze("| Dm7 G7 | Cmaj7 |").tree().to_svg()
+        >>> picture[:4]
+        '<svg'
+        """
         return tree_svg(self.root, self._summary(), self._metrical)
 
     def _kinds(self) -> Counter[str]:

@@ -19,10 +19,33 @@ CADENCE_NAMES = {
 
 @dataclass(frozen=True, slots=True)
 class Cadence:
-    """A cadence, placed where its last chord, `span`, begins: at `time` seconds, in `bar`, on `beat`.
+    """The end of a phrase, as in `Analysis.cadences`. It stands where its last chord begins.
 
-    `kind` is `PAC`, `IAC`, `HC`, `DC` or `plagal`, and `key` is the key that it closes in.
-    `confidence` is from 0 to 1, and `reasons` are the signs that speak for it, the strongest first.
+    Attributes
+    ----------
+    time : float
+        Seconds.
+    bar : int
+        As in `ChordSpan`.
+    beat : float
+        Where in the bar, from 1.0.
+    kind : {"PAC", "IAC", "HC", "DC", "plagal"}
+        Perfect authentic, imperfect authentic, half, deceptive or plagal. The melody is taken to be the
+        highest voice. In a chart or a recording, V to I in root position counts as perfect.
+    key : Key
+        The key that it closes in.
+    confidence : float
+        From 0 to 1.
+    reasons : tuple of str
+        The signs that speak for it, the strongest first, such as `a fermata`.
+    span : ChordSpan
+        Its last chord.
+
+    Examples
+    --------
+    >>> cadence = symchord.analyze(symchord.example("chorale")).cadences[-1]
+    >>> print(cadence.kind, cadence.key, cadence.bar, cadence.span.roman)
+    PAC G major 8 I
     """
 
     time: float

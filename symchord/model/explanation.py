@@ -18,7 +18,25 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, slots=True)
 class Rival:
-    """A candidate and its cost; lower is better. `chosen` marks the one on the best path."""
+    """A candidate chord, in its best key, as in `Explanation.rivals`.
+
+    Attributes
+    ----------
+    chord : Chord
+        The candidate.
+    key : Key
+        The key in which it costs least; for the chosen one, that of the best path.
+    cost : float
+        Lower is better. For `tps`, its Lerdahl distances from the chords chosen before and after it.
+    chosen : bool
+        Whether it is on the best path, which need not take the cheapest.
+
+    Examples
+    --------
+    >>> rivals = symchord.analyze(symchord.example("chorale")).explain(0.5).rivals
+    >>> [f"{rival.chord} in {rival.key}" for rival in rivals if rival.chosen]
+    ['G in G major']
+    """
 
     chord: Chord
     key: Key
@@ -28,7 +46,24 @@ class Rival:
 
 @dataclass(frozen=True, slots=True)
 class SoundingNote:
-    """A note as a MIDI pitch and a name such as `Eb4`. `role` is as in `Analysis.roles`."""
+    """A note that sounds at some moment, as in `Explanation.notes`.
+
+    Attributes
+    ----------
+    pitch : int
+        The MIDI pitch; 60 is C4.
+    name : str
+        Such as `Eb4`, as the score spells it or else as the key would.
+    chord_tone : bool
+        Whether the chord holds its pitch class.
+    role : str
+        One of those in `Analysis.roles`, but at this moment: a tied suspension is first a chord tone.
+
+    Examples
+    --------
+    >>> symchord.analyze(symchord.example("chorale")).explain(0.5).notes[0]
+    SoundingNote(pitch=43, name='G2', chord_tone=True, role='root')
+    """
 
     pitch: int
     name: str
@@ -38,9 +73,31 @@ class SoundingNote:
 
 @dataclass(frozen=True, slots=True)
 class Explanation:
-    """The chord at `time`, the notes that sound then, and the candidates, cheapest first.
+    """What is known of one moment, as `Analysis.explain` returns it. Print it for a summary.
 
-    `numeral` is in the style displayed, and `cadence` is the one that this chord completes.
+    Attributes
+    ----------
+    time : float
+        The second asked for.
+    span : ChordSpan
+        The chord there.
+    notes : tuple of SoundingNote
+        From the lowest, each with `pitch`, `name`, `chord_tone` and `role`.
+    rivals : tuple of Rival
+        The candidates, cheapest first, each with `chord`, `key`, `cost` and `chosen`. Empty unless the
+        analysis is a fresh one by `learned` or `tps`.
+    numeral : str
+        In the style displayed; empty if there is none.
+    cadence : Cadence or None
+        The one that this chord completes.
+
+    Examples
+    --------
+    >>> why = symchord.analyze(symchord.example("chorale")).explain(0.5)
+    >>> why.span.chord.symbol, why.numeral, why.cadence
+    ('G', 'I', None)
+    >>> [(note.name, note.role) for note in why.notes]
+    [('G2', 'root'), ('B3', 'third'), ('D4', 'fifth'), ('G4', 'root')]
     """
 
     time: float

@@ -61,7 +61,20 @@ def sounding(notes: Notes) -> NDArray[np.bool_]:
 
 
 class WrittenChord(NamedTuple):
-    """A chord that the source itself names, from `start` to `end` in seconds."""
+    """A chord that the source itself names, as in `Piece.written`. It unpacks like a tuple.
+
+    Attributes
+    ----------
+    start, end : float
+        Seconds.
+    chord : Chord
+        As it is written.
+
+    Examples
+    --------
+    >>> symchord.load("| Dm7 G7 |").written[1]
+    WrittenChord(start=1.0, end=2.0, chord=Chord.parse('G:7'))
+    """
 
     start: float
     end: float
@@ -70,13 +83,43 @@ class WrittenChord(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """Notes with their tempo and metre, as `symchord.load` returns them.
+    """Notes with their tempo and metre, as `load` returns them. `analyze` and `render` take one.
 
-    `notes` holds the pitched notes and `drums` the percussion, as structured arrays with the columns
-    start, end, release (seconds), pitch, velocity, track, channel, program and spelling.
-    `written` holds the chords that the source names; no method looks at them.
-    `key_signature` guides spelling, and is evidence of the key for method `learned`.
-    `lyrics` holds the syllables that the source sets to the music.
+    Attributes
+    ----------
+    notes : numpy.ndarray
+        The pitched notes in order of onset, as a structured array with these columns:
+
+        - `start`, `end`, `release`: seconds. The key comes up at `release`, and the sound stops at `end`.
+        - `pitch`, `velocity`: MIDI's, from 0 to 127.
+        - `track`, `channel`, `program`: all from 0.
+        - `spelling`: on the line of fifths, where F is -1, C is 0 and G is 1; 127 if unknown.
+    timeline : Timeline
+        The source's own tempos and bars. Those of an analysis may differ.
+    title : str
+        Empty if the source has none.
+    track_names : tuple of str
+        By track number, also for tracks that were left out.
+    drums : numpy.ndarray
+        The percussion, with the columns of `notes`. It counts in finding bars, but not in naming chords.
+    written : tuple of WrittenChord
+        The chords that the source names, each as `(start, end, chord)`. No method looks at them.
+    key_signature : Key or None
+        The first that the source states. It guides spelling, and is evidence of the key for `learned`.
+    warnings : tuple of str
+        Damage that was passed over, guesses, and options that could not be obeyed.
+    path : pathlib.Path or None
+        The file that was read, which no output may replace.
+    lyrics : tuple of Syllable
+        The words that the source sets to the music.
+
+    Examples
+    --------
+    >>> piece = symchord.load(symchord.example("chorale"))
+    >>> piece.title, piece.track_names, round(piece.duration)
+    ('Chorale in G', ('Chorale in G', 'Soprano', 'Alto', 'Tenor', 'Bass'), 25)
+    >>> piece.notes[["start", "pitch", "track"]][:2].tolist()
+    [(0.0, 43, 4), (0.0, 59, 3)]
     """
 
     notes: Notes = field(repr=False)

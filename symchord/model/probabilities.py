@@ -22,10 +22,26 @@ class Weighed(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Probabilities:
-    """`chords[i, j]` is the chance of `chord_labels[j]` at `times[i]`, and so for `keys`. Rows sum to 1.
+    """The chance of every chord and key at some times, as `Analysis.probabilities` returns it.
 
-    The labels are the same for every piece: 16 qualities on each root from C, whatever the bass, and then
-    `N`; the major keys from C, and then the minor ones.
+    Each row sums to 1, and the labels are the same for every piece.
+
+    Attributes
+    ----------
+    times : numpy.ndarray, shape (n,)
+        Seconds.
+    chords : numpy.ndarray, shape (n, 193)
+        `chords[i, j]` is the chance of `chord_labels[j]` at `times[i]`, whatever the bass.
+    keys : numpy.ndarray, shape (n, 24)
+        `keys[i, j]` is the chance of `key_labels[j]` at `times[i]`.
+
+    Examples
+    --------
+    >>> found = symchord.analyze(symchord.example("waltz")).probabilities([0.5, 2.5])
+    >>> found.chords.shape, found.chord_labels[:3]
+    ((2, 193), ('C:maj', 'C:min', 'C:dim'))
+    >>> found.key_labels[found.keys[0].argmax()]
+    'D:minor'
     """
 
     times: Floats
@@ -34,12 +50,12 @@ class Probabilities:
 
     @property
     def chord_labels(self) -> tuple[str, ...]:
-        """193 Harte labels."""
+        """193 Harte labels: 16 qualities on each root from C, and last `N`."""
         return _chord_labels()
 
     @property
     def key_labels(self) -> tuple[str, ...]:
-        """24 labels such as `Eb:minor`."""
+        """24 labels such as `Eb:minor`: the major keys from C, and then the minor ones."""
         return tuple(key.label for key in KEYS)
 
 

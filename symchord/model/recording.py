@@ -19,9 +19,37 @@ MAX_CHANNELS = 1024
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """Sound in memory, which `symchord.analyze` takes like a file.
+    """Sound in memory, which `render` returns and `analyze` takes like a file.
 
-    `samples` has the shape (frames,) or (frames, channels), and `rate` is in frames per second.
+    Parameters
+    ----------
+    samples : array of shape (frames,) or (frames, channels)
+        Floats from -1 to 1, or signed integers, which are scaled from their type's whole range. There may be
+        1,024 channels; note that librosa puts them first. They are kept as float32.
+    rate : int
+        Frames a second, from 1,000 to 768,000.
+    title : str, default ""
+        The title of its analysis.
+    warnings : tuple of str, default ()
+        What went amiss in reading or rendering it.
+    path : pathlib.Path, optional
+        The file that it came from, which no output may replace.
+
+    Raises
+    ------
+    OptionError
+        If the samples have another shape or type, or the rate is out of range.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> seconds = np.arange(3 * 8000) / 8000
+    >>> samples = sum(np.sin(2 * np.pi * hertz * seconds) for hertz in (110, 220, 261.6, 329.6)) / 4
+    >>> recording = symchord.Recording(samples, 8000)
+    >>> recording.duration
+    3.0
+    >>> [span.chord.symbol for span in symchord.analyze(recording).chords if span.chord]
+    ['Am']
     """
 
     samples: Samples = field(repr=False)
@@ -43,7 +71,7 @@ class Recording:
 
     @property
     def duration(self) -> float:
-        """In seconds."""
+        """The length in seconds."""
         return len(self.samples) / self.rate
 
 

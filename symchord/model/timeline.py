@@ -63,9 +63,22 @@ class Bar(NamedTuple):
 
 @dataclass(frozen=True)
 class Timeline:
-    """Tempos and metres, each in order and starting at quarter 0, which is second 0.
+    """The tempos and metres of a `Piece` or an `Analysis`. Quarter 0 is second 0.
 
-    `metrical` is false when the source has no beats of its own, so that the grid is only a ruler.
+    Its public methods are `to_seconds`, `to_quarters` and `to_bars`. For a recording, each beat that was
+    found is one quarter note.
+
+    Attributes
+    ----------
+    metrical : bool
+        False if the music has no known beat, so that quarters and bars are only a ruler.
+
+    Examples
+    --------
+    >>> timeline = symchord.load(symchord.example("chorale")).timeline
+    >>> bar, beat = timeline.to_bars(timeline.to_quarters(4.5))
+    >>> timeline.metrical, int(bar), float(beat)
+    (True, 2, 2.0)
     """
 
     tempos: tuple[Tempo, ...] = field(default=(Tempo(0.0, 0.5),), repr=False)
@@ -82,21 +95,87 @@ class Timeline:
         return np.array([(m.quarter, m.missing, m.bar, m.bar_length, m.beat_length) for m in self.metres]).T
 
     def to_seconds(self, quarters: ArrayLike) -> Floats:
-        """Times in seconds of positions in quarters."""
+        r"""Convert positions to times. Beyond either end, the nearest tempo goes on.
+
+        Parameters
+        ----------
+        quarters : float or array of float
+            Quarter notes from the beginning.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            Seconds, in the same shape.
+
+        Raises
+        ------
+        OptionError
+            If these are not numbers.
+
+        Examples
+        --------
+        >>> symchord.load("Tempo: 80\n| C | G |").timeline.to_seconds([1, 4]).tolist()
+        [0.75, 3.0]
+        """
         starts, seconds, rates = self._tempo_table
         at = _numbers(quarters)
         index = np.maximum(np.searchsorted(starts, at, side="right") - 1, 0)
         return seconds[index] + (at - starts[index]) * rates[index]
 
     def to_quarters(self, seconds: ArrayLike) -> Floats:
-        """Positions in quarters of times in seconds."""
+        r"""Convert times to positions. Beyond either end, the nearest tempo goes on.
+
+        Parameters
+        ----------
+        seconds : float or array of float
+            Times from the beginning.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            Quarter notes, in the same shape.
+
+        Raises
+        ------
+        OptionError
+            If these are not numbers.
+
+        Examples
+        --------
+        >>> symchord.load("Tempo: 80\n| C | G |").timeline.to_quarters([0.75, 3]).tolist()
+        [1.0, 4.0]
+        """
         quarters, starts, rates = self._tempo_table
         at = _numbers(seconds)
         index = np.maximum(np.searchsorted(starts, at, side="right") - 1, 0)
         return quarters[index] + (at - starts[index]) / rates[index]
 
     def to_bars(self, quarters: ArrayLike) -> tuple[NDArray[np.int64], Floats]:
-        """Bar numbers and beats (1.0 is the downbeat) of positions in quarters."""
+        r"""Convert positions to bars and beats.
+
+        Parameters
+        ----------
+        quarters : float or array of float
+            Quarter notes from the beginning.
+
+        Returns
+        -------
+        bars : int or numpy.ndarray
+            Bar numbers, as in `ChordSpan`, in the same shape.
+        beats : float or numpy.ndarray
+            Places in the bar, where 1.0 is the downbeat. 6/8, 9/8, 12/8 and 6/4 have dotted beats.
+
+        Raises
+        ------
+        OptionError
+            If these are not numbers.
+
+        Examples
+        --------
+        >>> bars, beats = symchord.load("Metre: 6/8\n| C | G |").timeline.to_bars([0, 1.5, 3])
+        >>> bars.tolist(), beats.tolist()
+        ([1, 1, 2], [1.0, 2.0, 1.0])
+        """
         at = _numbers(quarters)
         start, missing, bar, bar_length, beat_length = self._metres_at(at)
         bars = np.floor((at - start + missing + _SLACK) / bar_length)

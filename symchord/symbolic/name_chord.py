@@ -37,10 +37,39 @@ _OTHER_DEGREES = {4: "3", 7: "5", 10: "b7", 11: "7"}
 
 @checked("key")
 def name_chord(notes: Iterable[int | float | str] | str, *, key: Key | str | None = None) -> Chord:
-    """The chord that some notes make: `name_chord([52, 60, 67])` or `name_chord("E C G")` is C/E.
+    """Name the chord that a handful of notes make, with no regard to context.
 
-    Notes are MIDI pitches or names. The lowest is the bass; without octaves, the first is.
-    Their spelling never changes which chord it is. `key` decides how the chord is spelt.
+    Parameters
+    ----------
+    notes : list of int or str, or str
+        MIDI pitches from 0 to 127, or names such as `"Eb"` and `"Eb4"`. In one string, spaces or commas
+        separate them. The lowest is the bass; unless all have octaves, the first is. Their spelling never
+        changes which chord it is.
+    key : Key or str, optional
+        The key for which to spell the chord. By default the root is spelt as it was given.
+
+    Returns
+    -------
+    Chord
+        With any tensions. No notes give "no chord".
+
+    Raises
+    ------
+    OptionError
+        If a note or the key cannot be read.
+
+    See Also
+    --------
+    Chord.parse : A chord from its name.
+
+    Examples
+    --------
+    >>> symchord.name_chord([52, 60, 67]).symbol
+    'C/E'
+    >>> symchord.name_chord("C Eb Gb Bb").harte
+    'C:hdim7'
+    >>> symchord.name_chord([61, 65, 68], key="F# major").symbol
+    'C#'
     """
     given = [_read(note) for note in (notes.replace(",", " ").split() if isinstance(notes, str) else notes)]
     if not given:

@@ -24,10 +24,38 @@ VOCABULARIES = ("majmin", "triads", "sevenths", "extended")
 
 @dataclass(frozen=True, slots=True)
 class Chord:
-    """A chord, usually made with `Chord.parse("Dm7/C")`.
+    """A spelt root, the degrees above it, and a bass. It is usually made with `Chord.parse`.
 
-    `root` and `bass` are note names. `degrees` are Harte's, such as `("1", "b3", "5", "b7")`.
-    "No chord" (Harte `N`) and "unknown" (`X`) have no root, and are false in a condition.
+    Chords are hashable, and equal only if they are spelt alike. "No chord" (Harte's `N`) and "unknown" (`X`)
+    have no root, and are false in a condition.
+
+    Parameters
+    ----------
+    root : str or None
+        A note name such as `"Bb"`, or None for no chord.
+    degrees : tuple of str, default ()
+        Harte's degrees, the root's included, such as `("1", "b3", "5", "b7")`. They are put in order.
+    bass : str, optional
+        A note name. By default the root.
+    unknown : bool, default False
+        With no root, whether this is an unknown chord rather than none.
+
+    Raises
+    ------
+    OptionError
+        If a note name or a degree cannot be read.
+
+    See Also
+    --------
+    name_chord : A chord from its notes.
+
+    Examples
+    --------
+    >>> chord = symchord.Chord("D", ("1", "b3", "5", "b7"), bass="C")
+    >>> chord.symbol, chord.harte, chord.quality
+    ('Dm7/C', 'D:min7/b7', 'm7')
+    >>> chord.root_pitch_class, chord.bass_pitch_class, sorted(chord.pitch_classes)
+    (2, 0, [0, 2, 5, 9])
     """
 
     root: str | None
@@ -43,14 +71,45 @@ class Chord:
 
     @classmethod
     def parse(cls, text: str) -> "Chord":
-        """Read a lead-sheet symbol (`Cmaj7`, `B♭-7/A♭`, `N.C.`) or a Harte label (`C:min7/b3`)."""
+        """Read a lead-sheet symbol or a Harte label.
+
+        Parameters
+        ----------
+        text : str
+            Such as `Cmaj7`, `CΔ`, `B♭-7/A♭`, `F#ø`, `C7(b9,#11)` or `C:min7/b3`. `N.C.`, `NC` and `N` are no
+            chord; `X` and `?` are unknown. Where usage differs: `C2` is `Cadd9`, `C4` is `C7sus4`, `C7alt` is
+            `C7#5#9`, and `C13` holds the ninth and eleventh. An accidental after the letter belongs to the
+            root, so a flat fifth is `C(b5)`.
+
+        Returns
+        -------
+        Chord
+            Spelt as it was given.
+
+        Raises
+        ------
+        OptionError
+            If the text is neither.
+
+        Examples
+        --------
+        >>> symchord.Chord.parse("FΔ7/C").harte
+        'F:maj7/5'
+        >>> symchord.Chord.parse("Bb:hdim7").symbol
+        'Bbm7b5'
+        >>> bool(symchord.Chord.parse("N.C."))
+        False
+        """
         from symchord.theory.symbols import parse_chord
 
         return parse_chord(text)
 
     @property
     def quality(self) -> str | None:
-        """The nearest of the sixteen qualities, leaving tensions aside: `C13` gives `7`."""
+        """The nearest of sixteen qualities, leaving tensions aside: `C13` gives `7`. None for no chord.
+
+        They are maj, min, dim, aug, sus2, sus4, 6, m6, 7, maj7, m7, m7b5, dim7, mMaj7, 7sus4 and 7#5.
+        """
         return naming.quality_of(self.degrees) if self else None
 
     @property
@@ -71,17 +130,17 @@ class Chord:
 
     @property
     def root_pitch_class(self) -> int | None:
-        """The root in semitones above C."""
+        """The root in semitones above C; None for no chord."""
         return None if self.root is None else pitch_class(note_fifths(self.root))
 
     @property
     def bass_pitch_class(self) -> int | None:
-        """The bass in semitones above C."""
+        """The bass in semitones above C; None for no chord."""
         return None if self.bass is None else pitch_class(note_fifths(self.bass))
 
     @property
     def pitch_classes(self) -> frozenset[int]:
-        """The chord tones, the bass included."""
+        """The chord tones in semitones above C, the bass included."""
         if self.root is None or self.bass is None:
             return frozenset()
         root = note_fifths(self.root)

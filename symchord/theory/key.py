@@ -15,7 +15,28 @@ _KEY = re.compile(r"([A-Ga-g])(#{1,2}|b{1,2}|-{1,2}|)[\s:_-]*(m|M|(?i:maj(?:or)?
 
 @dataclass(frozen=True, slots=True)
 class Key:
-    """A key: `Key("Eb", "minor")`. Printed as `Eb minor`."""
+    """A major or minor key. Keys are hashable, and equal only if they are spelt alike.
+
+    Parameters
+    ----------
+    tonic : str
+        A note name such as `"Eb"`.
+    mode : {"major", "minor"}, default "major"
+        There are no other modes.
+
+    Raises
+    ------
+    OptionError
+        If the tonic or the mode cannot be read.
+
+    Examples
+    --------
+    >>> key = symchord.Key("Eb", "minor")
+    >>> print(key)
+    Eb minor
+    >>> key.label, key.pitch_class, key.sharps
+    ('Eb:minor', 3, -6)
+    """
 
     tonic: str
     mode: str = "major"
@@ -27,7 +48,31 @@ class Key:
 
     @classmethod
     def parse(cls, text: "str | Key") -> "Key":
-        """Read `Eb minor`, `Eb:min`, `Ebm`, `E♭` or `eb` (a bare lower-case tonic is minor)."""
+        """Read the name of a key.
+
+        Parameters
+        ----------
+        text : str or Key
+            Such as `Eb minor`, `E flat minor`, `Eb:min`, `Ebm` or `E♭`. A bare tonic is major if it is a
+            capital, and otherwise minor. A `Key` is given back as it is.
+
+        Returns
+        -------
+        Key
+            Spelt as it was given.
+
+        Raises
+        ------
+        OptionError
+            If the text names no major or minor key.
+
+        Examples
+        --------
+        >>> symchord.Key.parse("f#")
+        Key(tonic='F#', mode='minor')
+        >>> symchord.Key.parse("B flat")
+        Key(tonic='Bb', mode='major')
+        """
         if isinstance(text, Key):
             return text
         plain = str(text).strip().translate(ACCIDENTAL_SIGNS)
@@ -51,7 +96,7 @@ class Key:
 
     @property
     def sharps(self) -> int:
-        """The key signature; negative for flats."""
+        """The number of sharps in the key signature; negative for flats."""
         return note_fifths(self.tonic) - 3 * (self.mode == "minor")
 
     def __str__(self) -> str:

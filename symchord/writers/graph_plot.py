@@ -28,10 +28,30 @@ _NARROWEST = 8.0
 
 @checked()
 def draw_graph(graph: "networkx.DiGraph", *, candidates: int = 4) -> Figure:
-    """Draw `Analysis.graph(start, end)` as a matplotlib figure, with the best path marked.
+    """Draw a graph of candidates, with the best path and its Lerdahl distances marked.
 
-    Each segment is a column of its cheapest `candidates`, the chosen one always among them.
-    Only the first 48 segments are drawn, so ask for the graph of a short window.
+    Parameters
+    ----------
+    graph : networkx.DiGraph
+        From `Analysis.graph`. Only its first 48 segments are drawn, so ask for a short window.
+    candidates : int, default 4
+        How many of each segment's cheapest candidates to show, from 1 to 24. The chosen one is always
+        among them.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        With a column for each segment. It is not known to pyplot; a notebook shows it by itself.
+
+    Raises
+    ------
+    OptionError
+        If `candidates` is out of range, or the graph is of another kind.
+
+    Examples
+    --------
+    >>> graph = symchord.analyze(symchord.example("chorale")).graph(0, 2)
+    >>> symchord.draw_graph(graph, candidates=2).savefig("graph.svg")
     """
     if not 1 <= candidates <= _MOST_CANDIDATES:
         raise OptionError(f"candidates must be from 1 to {_MOST_CANDIDATES}, not {candidates!r}")
