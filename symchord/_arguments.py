@@ -13,6 +13,7 @@ from symchord.errors import OptionError
 
 P = ParamSpec("P")
 R = TypeVar("R")
+Kind = TypeVar("Kind", bound=type)
 
 _ALIASES = {"meter": "metre"}
 _LISTS = (Iterable, Collection, Sequence)
@@ -26,6 +27,10 @@ _NOUNS = {
     Callable: "a function",
 }
 _UNFIT = object()
+
+
+class CallError(OptionError, TypeError):
+    """A call that does not fit the signature. Python's own error for that is a `TypeError`."""
 
 
 def checked(*unchecked: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
@@ -58,6 +63,26 @@ def checked(*unchecked: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
     return decorate
 
 
+def explained(function: Callable[P, R], name: str | None = None) -> Callable[P, R]:
+    """For what is called too often to be `checked`: look at the arguments only once a call has failed."""
+
+    @functools.wraps(function)
+    def call(*arguments: P.args, **keywords: P.kwargs) -> R:
+        try:
+            return function(*arguments, **keywords)
+        except TypeError:
+            _bind(name or function.__name__, inspect.signature(function), arguments, keywords)
+            raise
+
+    return call
+
+
+def explained_constructor(kind: Kind) -> Kind:
+    """The same for a public dataclass."""
+    kind.__init__ = explained(kind.__init__, kind.__name__)  # type: ignore[misc]
+    return kind
+
+
 def conform(name: str, value: object, annotation: object) -> Any:
     """The value as the annotation has it: NumPy's numbers as Python's, and one item as a list of one."""
     fitted = _fit(value, annotation)
@@ -84,7 +109,7 @@ def _reusable(value: Any) -> Any:
 def _bind(
     name: str, signature: inspect.Signature, arguments: tuple[Any, ...], keywords: dict[str, Any]
 ) -> inspect.BoundArguments:
-    known = [p for p in signature.parameters.values() if p.name != "self"]
+    known = [p for p in signature.parameters.values() if p.name not in ("self", "cls") and p.name[0] != "_"]
     takes_any = any(p.kind is p.VAR_KEYWORD for p in known)
     for alias, usual in _ALIASES.items():
         if alias in keywords and (takes_any or usual in signature.parameters):
@@ -95,7 +120,10 @@ def _bind(
         return signature.bind(*arguments, **keywords)
     except TypeError as error:
         usage = (p.name + "=" * (p.kind is p.KEYWORD_ONLY) for p in known if p.kind is not p.VAR_KEYWORD)
-        raise OptionError(f"{name}: {error}; it takes {', '.join(usage) or 'none'}") from None
+        # `bind` reports a missing argument first, which a misspelt keyword is the likely cause of.
+        unknown = [] if takes_any else [key for key in keywords if key not in signature.parameters]
+        cause = f"got an unexpected keyword argument {unknown[0]!r}" if unknown else error
+        raise CallError(f"{name}: {cause}; it takes {', '.join(usage) or 'none'}") from None
 
 
 def _fit(value: Any, annotation: object) -> Any:

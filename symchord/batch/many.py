@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from symchord._arguments import checked
+from symchord._arguments import checked, explained_constructor
 from symchord.batch.schedule import count_jobs, run_all
 from symchord.batch.search import walk_music
 from symchord.batch.task import Task
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from symchord.model.analysis import Analysis
 
 
+@explained_constructor
 @dataclass(frozen=True, slots=True)
 class Outcome:
     """What became of one source in `analyze_many`.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from symchord._arguments import checked
+from symchord._arguments import checked, explained_constructor
 from symchord._files import OpenFile, PathLike, file_name, write_to_open_file
 from symchord.evaluation.histogram import histogram_figure
 from symchord.evaluation.report import format_of, write_report
@@ -13,6 +13,7 @@ from symchord.evaluation.tally import Tally
 from symchord.writers.policy import write_outputs
 
 
+@explained_constructor
 @dataclass(frozen=True, repr=False)
 class Evaluation(Tally):
     """The scores of one or more systems on the same pieces, as `evaluate` and `compare` return them.

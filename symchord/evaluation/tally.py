@@ -188,6 +188,7 @@ class Tally:
         figures = {piece: _figure(measure, share) for piece, share in self._shares(system, measure).items()}
         return {piece: figure for piece, figure in figures.items() if figure is not None}
 
+    @checked()
     def rows(self) -> list[dict[str, Any]]:
         """Give every score as records, which `pandas.DataFrame` takes.
 

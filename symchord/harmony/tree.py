@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from symchord._arguments import checked, explained_constructor
 from symchord.harmony.augmented_sixths import AugmentedSixth, augmented_sixths
 from symchord.harmony.nodes import Node, leaves, node_data
 from symchord.harmony.parser import INSERTED, MAX_BRANCH, Branch, parse
@@ -24,6 +25,7 @@ _CHORDS_TO_GUESS_KEY = 32
 _LONGEST_PHRASE = 2 * MAX_BRANCH
 
 
+@explained_constructor
 @dataclass(frozen=True, repr=False)
 class FunctionalTree:
     """What each chord does in its key, as `Analysis.tree` returns it.
@@ -59,6 +61,7 @@ class FunctionalTree:
         kinds = self._kinds()
         return self.errors / max(kinds["chord"] + kinds["deleted"], 1)
 
+    @checked()
     def to_dict(self) -> dict[str, Any]:
         """Give the tree as plain JSON data.
 
@@ -83,6 +86,7 @@ class FunctionalTree:
             "root": node_data(self.root),
         }
 
+    @checked()
     def to_svg(self) -> str:
         """Draw the tree, wrapped into lines like a score. Pointing at a node shows its rule.
 

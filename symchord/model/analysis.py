@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from symchord._arguments import checked
+from symchord._arguments import checked, explained_constructor
 from symchord._files import OpenFile, PathLike
 from symchord._random_state import random_state_kept
 from symchord.errors import OptionError
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from symchord.harmony.tree import FunctionalTree
 
 
+@explained_constructor
 @dataclass(frozen=True, slots=True)
 class ChordSpan:
     """One chord of an `Analysis`, and where it stands.
@@ -79,6 +80,7 @@ class ChordSpan:
     confidence: float | None = None
 
 
+@explained_constructor
 @dataclass(frozen=True, slots=True)
 class KeySpan:
     """A stretch of an `Analysis` in one key.
@@ -113,6 +115,7 @@ class Evidence(Protocol):
         """The candidates at a time, cheapest first."""
 
 
+@explained_constructor
 @dataclass(frozen=True, repr=False)
 class Analysis:
     """Chords and keys over time, as `analyze` returns them.

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from symchord._arguments import explained_constructor
 from symchord.theory.key import Key
 
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ CADENCE_NAMES = {
 }
 
 
+@explained_constructor
 @dataclass(frozen=True, slots=True)
 class Cadence:
     """The end of a phrase, as in `Analysis.cadences`. It stands where its last chord begins.

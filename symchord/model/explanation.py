@@ -4,6 +4,7 @@ from bisect import bisect_right
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from symchord._arguments import explained_constructor
 from symchord.errors import OptionError
 from symchord.model.cadence import Cadence
 from symchord.theory.chord import Chord, bass_interval, chord_on
@@ -71,6 +72,7 @@ class SoundingNote:
     role: str = "other"
 
 
+@explained_constructor
 @dataclass(frozen=True, slots=True)
 class Explanation:
     """What is known of one moment, as `Analysis.explain` returns it. Print it for a summary.

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from symchord._arguments import explained_constructor
 from symchord.model.origin import Marker
 
 LONGEST_LABEL, LONGEST_TITLE = 80, 200
@@ -14,21 +15,55 @@ SECTION_NAME = re.compile(
 )
 
 
+@explained_constructor
 @dataclass(frozen=True, slots=True)
 class Section:
-    """A part of the form, such as `Verse 1`, `A` or `A'`, from `start` to `end` in seconds."""
+    r"""A part of the form, as in `Analysis.sections`.
+
+    Attributes
+    ----------
+    start, end : float
+        Seconds.
+    label : str
+        The source's own name, such as `Verse 1`. Found sections that set out alike share a letter, and a
+        prime marks other chords or another length: `A`, `B`, `A'`.
+
+    Examples
+    --------
+    >>> symchord.analyze("Verse: | C | G |\nChorus: | F | C |").sections[1]
+    Section(start=4.0, end=8.0, label='Chorus')
+    """
 
     start: float
     end: float
     label: str
 
 
+@explained_constructor
 @dataclass(frozen=True, slots=True)
 class Syllable:
-    """A syllable or word of the lyrics, sung at `time` seconds.
+    r"""A syllable or word of the lyrics, as in `Analysis.lyrics`.
 
-    `continues` is true if the next syllable belongs to the same word, and `new_line` if this one begins
-    a line. `verse` counts from 1 the verses that a score sets under the same notes.
+    Attributes
+    ----------
+    time : float
+        The second at which it is sung. In a song sheet, times only keep the words in order.
+    text : str
+        The syllable itself.
+    continues : bool
+        Whether the next syllable belongs to the same word.
+    new_line : bool
+        Whether it begins a line.
+    verse : int
+        From 1 to 12, among the verses that a score sets under the same notes.
+
+    Examples
+    --------
+    >>> for syllable in symchord.load("[Em]Far a[G]way\nwe [D]go").lyrics[:3]:
+    ...     print(syllable.text, syllable.continues, syllable.new_line)
+    Far False True
+    a True False
+    way False False
     """
 
     time: float

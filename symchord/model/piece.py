@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from symchord._arguments import explained_constructor
 from symchord.errors import InputError
 from symchord.model.form import Outline, Syllable
 from symchord.model.origin import ChartOrigin, MidiOrigin, Origin, ScoreOrigin
@@ -81,6 +82,7 @@ class WrittenChord(NamedTuple):
     chord: Chord
 
 
+@explained_constructor
 @dataclass(frozen=True, eq=False)
 class Piece:
     """Notes with their tempo and metre, as `load` returns them. `analyze` and `render` take one.

@@ -6,6 +6,7 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
+from symchord._arguments import explained_constructor
 from symchord.model.timeline import Floats
 from symchord.theory.chord import NO_CHORD, make_chord
 from symchord.theory.key import KEYS
@@ -20,6 +21,7 @@ class Weighed(Protocol):
         """For each time, those of the chords and of the keys, in the order of `Probabilities`."""
 
 
+@explained_constructor
 @dataclass(frozen=True, eq=False)
 class Probabilities:
     """The chance of every chord and key at some times, as `Analysis.probabilities` returns it.

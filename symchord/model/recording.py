@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._arguments import explained_constructor
 from symchord.errors import OptionError
 
 Samples = NDArray[np.float32]
@@ -17,6 +18,7 @@ LOWEST_RATE, HIGHEST_RATE = 1000, 768_000
 MAX_CHANNELS = 1024
 
 
+@explained_constructor
 @dataclass(frozen=True, eq=False)
 class Recording:
     """Sound in memory, which `render` returns and `analyze` takes like a file.

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from symchord._arguments import explained
 from symchord.errors import OptionError
 
 Floats = NDArray[np.float64]
@@ -94,6 +95,7 @@ class Timeline:
     def _metre_table(self) -> Floats:
         return np.array([(m.quarter, m.missing, m.bar, m.bar_length, m.beat_length) for m in self.metres]).T
 
+    @explained
     def to_seconds(self, quarters: ArrayLike) -> Floats:
         r"""Convert positions to times. Beyond either end, the nearest tempo goes on.
 
@@ -122,6 +124,7 @@ class Timeline:
         index = np.maximum(np.searchsorted(starts, at, side="right") - 1, 0)
         return seconds[index] + (at - starts[index]) * rates[index]
 
+    @explained
     def to_quarters(self, seconds: ArrayLike) -> Floats:
         r"""Convert times to positions. Beyond either end, the nearest tempo goes on.
 
@@ -150,6 +153,7 @@ class Timeline:
         index = np.maximum(np.searchsorted(starts, at, side="right") - 1, 0)
         return quarters[index] + (at - starts[index]) / rates[index]
 
+    @explained
     def to_bars(self, quarters: ArrayLike) -> tuple[NDArray[np.int64], Floats]:
         r"""Convert positions to bars and beats.
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
+from symchord._arguments import explained, explained_constructor
 from symchord._choices import check_choice
 from symchord.theory import naming
 from symchord.theory.naming import QUALITIES
@@ -22,6 +23,7 @@ from symchord.theory.pitch import (
 VOCABULARIES = ("majmin", "triads", "sevenths", "extended")
 
 
+@explained_constructor
 @dataclass(frozen=True, slots=True)
 class Chord:
     """A spelt root, the degrees above it, and a bass. It is usually made with `Chord.parse`.
@@ -70,6 +72,7 @@ class Chord:
             object.__setattr__(self, "degrees", _in_order(tuple(self.degrees)))
 
     @classmethod
+    @explained
     def parse(cls, text: str) -> "Chord":
         """Read a lead-sheet symbol or a Harte label.
 
@@ -163,7 +166,8 @@ UNKNOWN_CHORD = Chord(None, unknown=True)
 
 @lru_cache(maxsize=1024)
 def _in_order(degrees: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(sorted(set(degrees), key=lambda degree: (degree_number(degree), degree_fifths(degree))))
+    fifths = {degree: degree_fifths(degree) for degree in degrees}  # This refuses what is no degree.
+    return tuple(sorted(fifths, key=lambda degree: (degree_number(degree), fifths[degree])))
 
 
 def _degree_at(degrees: Iterable[str], semitones: int) -> int:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from symchord._arguments import explained, explained_constructor
 from symchord.errors import OptionError
 from symchord.theory.pitch import ACCIDENTAL_SIGNS, note_fifths, note_name, pitch_class, rotate, to_mask
 
@@ -13,6 +14,7 @@ _MINOR_TONICS = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "G#", "A", "Bb", "B"
 _KEY = re.compile(r"([A-Ga-g])(#{1,2}|b{1,2}|-{1,2}|)[\s:_-]*(m|M|(?i:maj(?:or)?|min(?:or)?))?")
 
 
+@explained_constructor
 @dataclass(frozen=True, slots=True)
 class Key:
     """A major or minor key. Keys are hashable, and equal only if they are spelt alike.
@@ -47,6 +49,7 @@ class Key:
         object.__setattr__(self, "tonic", note_name(note_fifths(str(self.tonic))))
 
     @classmethod
+    @explained
     def parse(cls, text: "str | Key") -> "Key":
         """Read the name of a key.
 

@@ -1,5 +1,6 @@
 """Every public function and method, called as a hurried user would."""
 
+import dataclasses
 import inspect
 import io
 import json
@@ -50,6 +51,7 @@ def calls(song, result, json, scores):
         "compare": (symchord.compare, {"corpus": song.parent, "methods": "tps", "cache": False}),
         "draw_graph": (symchord.draw_graph, {"graph": result.graph(0, 1)}),
         "evaluate": (symchord.evaluate, {"references": result, "estimates": result}),
+        "example": (symchord.example, {"name": "waltz"}),
         "load": (symchord.load, {"source": song}),
         "load_analysis": (symchord.load_analysis, {"source": json}),
         "name_chord": (symchord.name_chord, {"notes": [60, 64, 67]}),
@@ -136,11 +138,25 @@ def test_any_value_for_any_setting_works_or_is_explained(method, made):
 
 def test_a_misspelt_or_misplaced_argument_is_explained(made):
     for title, (function, good) in calls(**made).items():
-        if title.split(".")[0] not in ("Chord", "Key", "Recording", "Timeline", "analyze_many"):
+        if title != "analyze_many":
             with pytest.raises(symchord.OptionError, match="vocabluary"):
                 function(**good, vocabluary="triads")
             with pytest.raises(symchord.OptionError, match="too many positional arguments; it takes"):
                 function(*range(9))
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in symchord.__all__ if dataclasses.is_dataclass(getattr(symchord, name))]
+)
+def test_a_constructor_names_a_misspelt_keyword_and_its_public_ones(name):
+    with pytest.raises(symchord.OptionError, match=rf"^{name}: .*'tonik'; it takes [a-z]\w*(, [a-z]\w*)*$"):
+        getattr(symchord, name)(tonik="C")
+
+
+def test_a_call_that_does_not_fit_is_still_a_type_error():
+    for call in (lambda: symchord.Key("C", mood="minor"), lambda: symchord.load(CHART, trakcs=1)):
+        with pytest.raises(TypeError, match="unexpected keyword"):
+            call()
 
 
 @pytest.mark.parametrize(
@@ -152,6 +168,7 @@ def test_a_misspelt_or_misplaced_argument_is_explained(made):
         (lambda: symchord.arrange(CHART, None), "path must be a path, not None"),
         (lambda: symchord.load(CHART, drum_channels="10"), "must be a whole number, or a list of such"),
         (lambda: symchord.load(CHART, metre="3/4", meter="6/8"), "not both"),
+        (lambda: symchord.Chord("C", "1 3 5"), "is not a chord degree such as"),
     ],
 )
 def test_messages_say_what_to_do(call, message):
