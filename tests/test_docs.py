@@ -1,5 +1,4 @@
 import re
-import shlex
 import shutil
 from pathlib import Path
 
@@ -7,13 +6,11 @@ import mido
 import pytest
 
 import symchord
-from symchord.cli.main import main
+from tests.support.manual import BLOCK, run_examples
 
 ROOT = Path(__file__).parent.parent
 PAGES = sorted([ROOT / "README.md", *ROOT.glob("*/README.md"), *ROOT.glob("docs/**/*.md")])
 PAGES = [page for page in PAGES if not page.parent.name.startswith(".")]
-# An example, and any `text` block straight after it, which shows some of what it prints.
-BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```(?:\n\n```text\n(.*?)^```)?", re.DOTALL | re.MULTILINE)
 
 
 def name(page):
@@ -48,18 +45,7 @@ def lines(output):
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=name)
 def test_the_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch, capsys):
     provide_files(tmp_path)
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    variables = {}
-    for language, code, shown in BLOCK.findall(page.read_text("utf-8")):
-        if language == "python":
-            exec(compile(code, name(page), "exec"), variables)
-        else:
-            for command in re.split(r"\n| && ", code.replace("\\\n", " ")):
-                if command.startswith("symchord "):
-                    status = main(shlex.split(command, comments=True)[1:])
-                    assert status == 0, (command, capsys.readouterr().err)
-        printed = capsys.readouterr().out
+    for shown, printed in run_examples(page.read_text("utf-8"), name(page), tmp_path, monkeypatch, capsys):
         assert [line for line in lines(shown) if line not in lines(printed)] == [], printed
 
 
