@@ -45,6 +45,11 @@ _KINDS = {
 }
 _DEGREES = {kind: HARTE_SHORTHANDS[name] for kind, name in _KINDS.items()}
 _DEGREES["augmented-seventh"] = ("1", "3", "#5", "b7")
+_MUSICXML_NAMES = {
+    "dominant-seventh": "dominant",
+    "half-diminished-seventh": "half-diminished",
+    "minor-major-seventh": "major-minor",
+}
 # Not in MusicXML, but files have them.
 _OTHER_NAMES = {"augmented-ninth": "augmented-dominant-ninth", "minor-major": "minor-major-seventh"}
 
@@ -119,14 +124,26 @@ def _model_symbol(chord: Chord) -> Any:
 
     if chord.root is None or chord.bass is None:
         return harmony.NoChord(chord.symbol)
-    kind = min(_DEGREES, key=lambda kind: _distance(kind, chord.degrees))
-    changes = _changes(kind, chord.degrees)
+    kind, text, changes = _form(chord.degrees)
     root, bass = (pitch.Pitch(music21_name(name)) for name in (chord.root, chord.bass))
     symbol = harmony.ChordSymbol(root=root, bass=bass, kind=kind)
     add_degrees(symbol, changes)
-    if not changes:
-        symbol.chordKindStr = symbol_suffix(chord.degrees)
+    symbol.chordKindStr = text
     return symbol
+
+
+def musicxml_form(degrees: tuple[str, ...]) -> tuple[str, str, list[tuple[str, int, int]]]:
+    """A chord's kind, the text that prints it if it needs no more, and its changes, as a file has them."""
+    kind, text, changes = _form(degrees)
+    # MusicXML counts an added seventh from the minor one, and music21 from the major.
+    counted = [("add", 7, 0) if change == ("add", 7, -1) else change for change in changes]
+    return _MUSICXML_NAMES.get(kind, kind), text, counted
+
+
+def _form(degrees: tuple[str, ...]) -> tuple[str, str, list[tuple[str, int, int]]]:
+    kind = min(_DEGREES, key=lambda kind: _distance(kind, degrees))
+    changes = _changes(kind, degrees)
+    return kind, "" if changes else symbol_suffix(degrees), changes
 
 
 def add_degrees(symbol: Any, changes: list[tuple[str, int, int]]) -> None:

@@ -7,31 +7,29 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from symchord.errors import OutputError
-from symchord.model.analysis import Analysis, display_of
-from symchord.model.piece import score_of
+from symchord.model.analysis import Analysis
 from symchord.streams.isolation import MUSICXML
 from symchord.streams.silence import is_cue
-from symchord.writers.score import lead_sheet, to_music21
+from symchord.writers.musicxml_sheet import LeadSheet
+from symchord.writers.musicxml_syntax import NOT_XML
+from symchord.writers.score import annotated_score, shows_its_score
 
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _PLACEHOLDERS = re.compile(r" *<(creator|movement-title|work-title)[^>]*>Music21(?: Fragment)?</\1>\n")
 _RANDOM_ID = re.compile(r'(?<=id=")([PI])[0-9a-f]{32}(?=")')
 
 
 def write_musicxml(analysis: Analysis) -> str:
     """Uncompressed MusicXML. A score that cannot be exported gives a lead sheet whose heading says so."""
-    score = to_music21(analysis, numeral_objects=False)
-    if analysis.piece is None or score_of(analysis.piece) is None or display_of(analysis).fold:
-        return _tidied(_export(score))
+    if not shows_its_score(analysis):
+        return LeadSheet(analysis).xml()
+    score = annotated_score(analysis, numeral_objects=False)
     with contextlib.suppress(OutputError):
         score = _joined(list(score.scores)) if "Opus" in score.classSet else score
         if score is not None and score.recurse().notesAndRests:
             _keep_long_bars(score)
             return _tidied(_export(score))
-    sheet = lead_sheet(analysis, numeral_objects=False)
-    if analysis.chords:
-        sheet.metadata.movementName = "Lead sheet: music21 cannot write the full score as MusicXML"
-    return _tidied(_export(sheet))
+    heading = "Lead sheet: music21 cannot write the full score as MusicXML" if analysis.chords else ""
+    return LeadSheet(analysis).xml(heading)
 
 
 def _export(score: Any) -> str:
@@ -111,4 +109,4 @@ def _tidied(xml: str) -> str:
     """Without music21's stand-in title and composer, and with the same ids on every run."""
     ids: dict[str, str] = {}
     xml = _RANDOM_ID.sub(lambda found: ids.setdefault(found[0], f"{found[1]}-{len(ids) + 1}"), xml)
-    return _NOT_XML.sub(" ", _PLACEHOLDERS.sub("", xml)).rstrip() + "\n"
+    return NOT_XML.sub(" ", _PLACEHOLDERS.sub("", xml)).rstrip() + "\n"

@@ -10,29 +10,20 @@ from bisect import bisect_right
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 
-from symchord.layout.captions import caveat, pace_of, title_of, whose_part
-from symchord.layout.counting import lead_in
-from symchord.layout.form.folding import Folding, line_starts, written_bars
-from symchord.layout.melody import Stroke, beat_strokes, is_low, is_swung, melody_strokes
-from symchord.layout.notation import NotatedBar, notate, signature_key
-from symchord.layout.sheet import has_pickup, sheet_bars, with_short_pickup
 from symchord.model.analysis import Analysis, ChordSpan, display_of
 from symchord.model.piece import Piece, no_notes, score_of, shift_since_reading
 from symchord.streams.chord_symbols import music21_name, to_chord_symbol, transposed
+from symchord.streams.isolation import MUSICXML
 from symchord.streams.placement import Movement, Staff, in_force, lay_out
 from symchord.streams.transposing import transpose_in_place
 from symchord.theory.key import Key
-from symchord.theory.pitch import note_name
 from symchord.theory.transposition import NO_SHIFT
-from symchord.writers.engraving import engrave
-from symchord.writers.score_form import add_form, add_lyrics, split_for_lyrics
-from symchord.writers.score_marks import Marks, Reading, colour_notes, is_earlier_mark
-
-_MOST_BARS = 5_000  # Of a lead sheet; music21 is slow to build and export each.
-_FOLDED_STAFF = 6  # Millimetres; so that a 32-bar tune fits a page.
+from symchord.writers.musicxml_sheet import LeadSheet
+from symchord.writers.score_marks import Mark, Marks, Reading, colour_notes, is_earlier_mark, part_mark
 
 
 class _HeldNotes:
@@ -66,11 +57,21 @@ class _HeldNotes:
         return bool(begun and ends[begun - 1] > time + 1e-6)
 
 
-def to_music21(analysis: Analysis, *, numeral_objects: bool = True) -> Any:
+def to_music21(analysis: Analysis) -> Any:
     """A Score, or an Opus for an Opus. The source is not changed."""
+    return annotated_score(analysis) if shows_its_score(analysis) else _lead_sheet(analysis)
+
+
+def shows_its_score(analysis: Analysis) -> bool:
+    """False where a lead sheet stands for the music."""
     piece = analysis.piece
-    if piece is None or score_of(piece) is None or display_of(analysis).fold:
-        return lead_sheet(analysis, numeral_objects=numeral_objects)
+    return piece is not None and score_of(piece) is not None and not display_of(analysis).fold
+
+
+def annotated_score(analysis: Analysis, *, numeral_objects: bool = True) -> Any:
+    """A copy of the score that was analysed."""
+    piece = analysis.piece
+    assert piece is not None
     result = _as_score(copy.deepcopy(score_of(piece)))
     quarters = piece.timeline.to_quarters([span.start for span in analysis.chords])
     if analysis.timeline != piece.timeline:  # An audio method's tracked beats only come near the score's.
@@ -94,92 +95,21 @@ def to_music21(analysis: Analysis, *, numeral_objects: bool = True) -> Any:
     return result
 
 
-def lead_sheet(analysis: Analysis, *, numeral_objects: bool = True) -> Any:
-    """One staff with the melody, if there is a clear one, under the chords.
-
-    Unless it is folded it keeps the count-in, on the first line, so that its offsets are the source's.
-    """
-    from music21 import bar as barline
-    from music21 import clef, expressions, key, layout, metadata, meter, stream, tempo
-
-    bars = notate(analysis, _MOST_BARS)
-    melody = melody_strokes(analysis, bars)
-    fold, lead = display_of(analysis).fold, int(has_pickup(analysis))
-    written = written_bars(analysis, bars, Folding() if fold else None, count_in=not fold)
-    sheet = sheet_bars(analysis, bars, written, melody, restate=fold)
-    if not fold:
-        lead += lead_in(analysis).count_in
-    elif lead:
-        sheet = with_short_pickup(sheet)
-    part, measures = stream.Part(), []
-    signature, tied, in_a_word = None, False, dict[int, bool]()
-    for index, own in enumerate(sheet):
-        bar = own.bar
-        measures.append(measure := stream.Measure(number=max(bar.number, 0)))
-        measure.paddingLeft = _exact(bar.missing)
-        if index == 0:
-            measure.insert(0, clef.BassClef() if melody and is_low(melody) else clef.TrebleClef())
-            measure.insert(0, key.KeySignature(signature_key(analysis).sharps))
-            if pace := pace_of(analysis):
-                mark = tempo.MetronomeMark(number=max(pace.number, 1), referent=pace.beat)
-                mark.placement = "above"
-                measure.insert(0, mark)
-            if is_swung(analysis):
-                feel = expressions.TextExpression("Swing")
-                feel.placement, feel.style.absoluteY, feel.style.fontWeight = "above", 50, "bold"
-                measure.insert(0, feel)
-            if said := caveat(analysis):
-                remark = expressions.TextExpression(
-                    said + "; the tempo is approximate" * bool(pace and pace.rough)
-                )
-                remark.placement, remark.style.absoluteY = "above", 70
-                measure.insert(0, remark)
-        if bar.signature != signature:
-            measure.insert(0, meter.TimeSignature(bar.signature))
-            measure.timeSignature.style.hideObjectOnPrint = not analysis.timeline.metrical
-            signature = bar.signature
-        if not analysis.timeline.metrical:
-            measure.rightBarline, measure.showNumber = barline.Barline("none"), stream.enums.ShowNumber.NEVER
-        notes = {}
-        for stroke in own.strokes or split_for_lyrics(_blank(bar), own):
-            notes[stroke.offset], tied = _note(stroke, tied, hidden=not melody), stroke.tied
-            measure.coreInsert(_exact(stroke.offset), notes[stroke.offset])
-        add_lyrics(notes, own, in_a_word)
-        measure.coreElementsChanged()
-        part.coreInsert(_exact(bar.start), measure)
-    part.coreElementsChanged()
-    measure.rightBarline = barline.Barline("final")
-    add_form(part, measures, sheet, line_starts(sheet, lead, spare=2) if analysis.timeline.metrical else [0])
-    score = stream.Score()
-    if fold:
-        score.insert(0, layout.ScoreLayout(scalingMillimeters=_FOLDED_STAFF, scalingTenths=40))
-    score.insert(0, metadata.Metadata(title=title_of(analysis) or None))
-    score.insert(0, part)
-    changes = [(float(own.bar.start + c.offset), c.span, c.numeral) for own in sheet for c in own.bar.changes]
+def _lead_sheet(analysis: Analysis) -> Any:
+    """The MusicXML sheet's staff as music21 reads it, annotated like any other score."""
+    sheet = LeadSheet(analysis)
+    importer = MUSICXML.load("music21.musicxml.xmlToM21").MusicXMLImporter()
+    score = importer.stream
+    importer.xmlRootToScore(ElementTree.fromstring(sheet.xml(with_chords=False)), score)
+    score.parts[0].removeByClass("Instrument")  # The file names none.
+    changes = [
+        (float(own.bar.start + change.offset), change.span, change.numeral)
+        for own in sheet.bars
+        for change in own.bar.changes
+    ]
     [movement] = lay_out(score)
-    _say_whose_part(movement, analysis)
-    _annotate(movement, changes, Marks(analysis), _HeldNotes(analysis.piece), numeral_objects)
+    _annotate(movement, changes, Marks(analysis), _HeldNotes(analysis.piece), numeral_objects=True)
     return score
-
-
-def _blank(bar: NotatedBar) -> list[Stroke]:
-    """Rests to hang the chords on: one for each beat, or for the bar if no chord begins in it."""
-    plain = not bar.changes and not bar.missing and bar.length in (1, 1.5, 2, 3, 4, 6)
-    return [Stroke(Fraction(0), bar.length)] if plain else beat_strokes(bar)
-
-
-def _note(stroke: Stroke, tied_from_before: bool, hidden: bool) -> Any:
-    from music21 import note, tie
-
-    if stroke.pitch is None:
-        rest = note.Rest(quarterLength=_exact(stroke.length))
-        rest.style.hideObjectOnPrint = hidden
-        return rest
-    result = note.Note(music21_name(note_name(stroke.pitch.fifths)), quarterLength=_exact(stroke.length))
-    result.octave = max(stroke.pitch.octave, 0)
-    if stroke.tied or tied_from_before:
-        result.tie = tie.Tie("stop" if not stroke.tied else "continue" if tied_from_before else "start")
-    return result
 
 
 def _exact(quarters: Any) -> Any:
@@ -246,13 +176,21 @@ def _remove_earlier_analysis(movement: Movement) -> None:
 
 
 def _say_whose_part(movement: Movement, analysis: Analysis) -> None:
-    from music21 import expressions
-
-    if said := whose_part(analysis):
+    if mark := part_mark(analysis):
         top = next(staff for staff in movement.staves if staff.is_part)
-        remark = expressions.TextExpression(engrave(said))
-        remark.placement, remark.style.absoluteY, remark.style.fontWeight = "above", 95, "bold"
-        (top.measures[0].element if top.measures else top.stream).insert(0, remark)
+        (top.measures[0].element if top.measures else top.stream).insert(0, _expression(mark))
+
+
+def _expression(mark: Mark) -> Any:
+    from music21.expressions import TextExpression
+
+    text = TextExpression(mark.text)
+    text.placement, text.style.absoluteY = mark.placement, mark.height
+    if mark.bold:
+        text.style.fontWeight = "bold"
+    if mark.boxed:
+        text.style.enclosure = "rectangle"
+    return text
 
 
 def _keep_short_bars(movement: Movement) -> None:
@@ -293,11 +231,9 @@ def _annotate(
     for quarter, span, shown in changes:
         fifths = top.transposition(in_force(instruments, quarter)).fifths
         insert(top, quarter, held.silenced(to_chord_symbol(transposed(span.chord, -fifths)), span.start))
-        if span.roman is None or span.key is None:
-            continue
-        for text in marks.texts(span, shown):
-            insert(parts[-1], quarter, text)
-        if numeral_objects:
+        for mark in marks.texts(span, shown):
+            insert(parts[-1], quarter, _expression(mark))
+        if numeral_objects and span.roman is not None and span.key is not None:
             numeral = _numeral_object(marks.readings(span, span.key), top, quarter)
             insert(outside, quarter, held.silenced(numeral, span.start))
     for site in sites.values():

@@ -7,15 +7,16 @@ from typing import Any, NamedTuple, Self
 
 from symchord.harmony.roles import CHORD_ROLES, chord_roles
 from symchord.harmony.textbook import Textbook, as_pivot
+from symchord.layout.captions import whose_part
 from symchord.model.analysis import Analysis, ChordSpan, display_of
 from symchord.model.cadence import CADENCE_NAMES, Cadence
 from symchord.model.piece import score_of
 from symchord.streams.placement import Movement, in_force
 from symchord.theory.key import Key, key_prefix
-from symchord.writers.engraving import ROLE_COLOURS
+from symchord.writers.engraving import ROLE_COLOURS, engrave
 from symchord.writers.romantext import exact_figure
 
-_NUMERAL_HEIGHT, _CADENCE_HEIGHT = -90, -125  # Tenths of a staff space above the top line.
+_NUMERAL_HEIGHT, _CADENCE_HEIGHT, _PART_HEIGHT = -90, -125, 95
 _MUSIC21_NUMERAL = re.compile(r"(?:[A-Ga-g][#b]*: )?[#b]*(?:[IV]+|[iv]+)(?:[oø+Mbd\d]|sus|\[\w+\]|/[IViv]+)*")
 
 
@@ -24,6 +25,24 @@ class Reading(NamedTuple):
 
     figure: str
     key: Key
+
+
+class Mark(NamedTuple):
+    """Words on a score, `height` tenths of a staff space above the top line."""
+
+    text: str
+    height: int | None = None
+    bold: bool = False
+    boxed: bool = False
+
+    @property
+    def placement(self) -> str:
+        return "below" if (self.height or 0) < 0 else "above"
+
+
+def part_mark(analysis: Analysis) -> Mark | None:
+    """Whose part it is, unless it is at concert pitch."""
+    return Mark(engrave(said), _PART_HEIGHT, bold=True) if (said := whose_part(analysis)) else None
 
 
 class Marks:
@@ -50,20 +69,13 @@ class Marks:
         self._key = None
         return self
 
-    def texts(self, span: ChordSpan, numeral: str) -> list[Any]:
-        """music21 TextExpressions for beneath the lowest part."""
-        from music21.expressions import TextExpression
-
-        texts = []
-        if numeral and span.key:
-            texts.append(TextExpression(self._with_key(span, span.key, numeral)))
-            texts[-1].style.absoluteY = _NUMERAL_HEIGHT
+    def texts(self, span: ChordSpan, numeral: str) -> list[Mark]:
+        """For beneath the lowest part."""
+        if span.roman is None or span.key is None:
+            return []
+        texts = [Mark(self._with_key(span, span.key, numeral), _NUMERAL_HEIGHT)] if numeral else []
         if span in self._cadences:
-            texts.append(TextExpression(self._cadences[span]))
-            texts[-1].style.absoluteY, texts[-1].style.fontWeight = _CADENCE_HEIGHT, "bold"
-            texts[-1].style.enclosure = "rectangle"
-        for text in texts:
-            text.placement = "below"
+            texts.append(Mark(self._cadences[span], _CADENCE_HEIGHT, bold=True, boxed=True))
         return texts
 
     def readings(self, span: ChordSpan, key: Key) -> tuple[Reading, ...]:

@@ -218,5 +218,5 @@ def test_musicxml_is_the_same_on_every_run():
 
 
 def test_too_many_bars_are_refused():
-    with pytest.raises(symchord.OutputError, match="5,000 bars"):
-        analysis_of("C", [0, 20_004]).to_music21()
+    with pytest.raises(symchord.OutputError, match="20,000 bars"):
+        analysis_of("C", [0, 80_004]).to_music21()

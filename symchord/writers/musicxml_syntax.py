@@ -1,0 +1,68 @@
+"""Text, durations, directions and chord symbols as MusicXML writes them."""
+
+import re
+from fractions import Fraction
+from functools import lru_cache
+from html import escape
+
+from symchord.streams.chord_symbols import musicxml_form
+from symchord.theory.chord import Chord
+from symchord.theory.pitch import note_fifths, note_name
+from symchord.writers.score_marks import Mark
+
+QUARTER = 10080  # Divisions. They hold 128th notes, and tuplets of up to ten.
+NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def escaped(text: str) -> str:
+    return escape(NOT_XML.sub(" ", text), quote=False)
+
+
+def divisions(quarters: Fraction) -> int:
+    """To the nearest."""
+    return (2 * QUARTER * quarters.numerator + quarters.denominator) // (2 * quarters.denominator)
+
+
+def direction(content: str, placement: str = "above", sound: str = "") -> str:
+    return f'<direction placement="{placement}"><direction-type>{content}</direction-type>{sound}</direction>'
+
+
+def move(distance: int) -> str:
+    """Backwards or forwards in the bar, by so many divisions."""
+    tag = "backup" if distance < 0 else "forward"
+    return f"<{tag}><duration>{abs(distance)}</duration></{tag}>" * bool(distance)
+
+
+def words(mark: Mark) -> str:
+    look = f' default-y="{mark.height}"' * (mark.height is not None)
+    look += ' font-weight="bold"' * mark.bold + ' enclosure="rectangle"' * mark.boxed
+    return direction(f"<words{look}>{escaped(mark.text)}</words>", mark.placement)
+
+
+def step_and_alter(fifths: int, prefix: str = "") -> str:
+    alter = (fifths + 1) // 7
+    step = f"<{prefix}step>{note_name(fifths)[0]}</{prefix}step>"
+    return step + f"<{prefix}alter>{alter}</{prefix}alter>" * bool(alter)
+
+
+def harmony(chord: Chord, offset: int) -> str:
+    """A chord symbol, so many divisions into the note that follows."""
+    place = f'<offset sound="yes">{offset}</offset>' * bool(offset)
+    return f"<harmony>{_named(chord)}{place}</harmony>"
+
+
+@lru_cache(maxsize=512)
+def _named(chord: Chord) -> str:
+    if chord.root is None or chord.bass is None:
+        return f'<root><root-step text="">C</root-step></root><kind text="{chord.symbol}">none</kind>'
+    kind, text, changes = musicxml_form(chord.degrees)
+    body = f"<root>{step_and_alter(note_fifths(chord.root), 'root-')}</root>"
+    body += f'<kind text="{text}">{kind}</kind>' if text else f"<kind>{kind}</kind>"
+    if chord.bass != chord.root:
+        body += f"<bass>{step_and_alter(note_fifths(chord.bass), 'bass-')}</bass>"
+    for action, number, sharps in changes:
+        body += (
+            f"<degree><degree-value>{number}</degree-value><degree-alter>{sharps}</degree-alter>"
+            f"<degree-type>{action}</degree-type></degree>"
+        )
+    return body
