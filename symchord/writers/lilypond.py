@@ -8,7 +8,7 @@ from string import ascii_letters
 
 from symchord._text import one_line
 from symchord._version import __version__
-from symchord.layout.captions import Pace, caveat, pace_of, title_of, whose_part
+from symchord.layout.captions import Pace, caveat, title_of, whose_part
 from symchord.layout.form.folding import Folding, all_jumps, line_starts, written_bars
 from symchord.layout.melody import Stroke, beat_strokes, is_low, is_swung, melody_strokes
 from symchord.layout.notation import (
@@ -18,6 +18,7 @@ from symchord.layout.notation import (
     signature_key,
 )
 from symchord.layout.sheet import SheetBar, has_pickup, sheet_bars, with_short_pickup
+from symchord.layout.tempo_marks import tempo_marks
 from symchord.model.analysis import Analysis, display_of
 from symchord.theory.chord import Chord, bass_interval
 from symchord.theory.key import key_prefix
@@ -121,7 +122,7 @@ def write_lilypond(analysis: Analysis) -> str:
         credit=quoted(f"symchord {__version__}, method {one_line(analysis.method)}"),
         spellings=_block([_spelling(degrees) for degrees in chords]),
         harmonies=_lanes(bars, "s", _harmony),
-        tune=_block(_tune(analysis, sheet)),
+        tune=_block(_tune(analysis, sheet, tempo_marks(analysis, played, written))),
         numerals=_lanes(bars, r"\skip ", _numeral),
         size="#(set-global-staff-size 17)\n" * fold,  # So that a 32-bar tune fits a page.
         verses="".join(
@@ -210,11 +211,11 @@ def _numeral_part(kind: str, text: str) -> str:
     return _with_signs(text)
 
 
-def _tune(analysis: Analysis, sheet: list[SheetBar]) -> list[str]:
+def _tune(analysis: Analysis, sheet: list[SheetBar], paces: dict[int, Pace]) -> list[str]:
     melody, key = [own.strokes for own in sheet if own.strokes], signature_key(analysis)
     lines = [rf"\clef {'bass' if melody and is_low(melody) else 'treble'}"]
     lines.append(rf"\key {_name(note_fifths(key.tonic))} \{key.mode} \numericTimeSignature")
-    lines.append(_tempo(pace_of(analysis), is_swung(analysis)))
+    lines.append(_tempo(paces.get(0), is_swung(analysis)))
     if not analysis.timeline.metrical:
         lines.append(_UNBARRED)
     if not melody:
@@ -224,6 +225,8 @@ def _tune(analysis: Analysis, sheet: list[SheetBar]) -> list[str]:
     for index, own in enumerate(sheet):
         bar = own.bar
         words = [rf"\time {bar.signature}"] * (bar.signature != signature)
+        if index and index in paces:
+            words.append(_tempo(paces[index], swung=False))
         if bar.missing:
             words.append(rf"\partial {duration(bar.length)}")
         elif bar.number != number:

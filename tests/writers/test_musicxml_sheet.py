@@ -1,6 +1,7 @@
 """The lead sheet that symchord writes itself, held against the schema and against other readers."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -19,6 +20,7 @@ from symchord.layout.melody import melody_strokes
 from symchord.layout.notation import notate
 from symchord.model.piece import Piece, make_notes
 from symchord.model.timeline import Tempo, Timeline
+from symchord.writers.lilypond import write_lilypond
 from symchord.writers.musicxml import write_musicxml
 from tests.support.scores import analysis_of, awkward, metred, random_analysis
 
@@ -179,6 +181,7 @@ def test_lasting_changes_of_tempo_are_marked(tempos, marks):
     measures = ElementTree.fromstring(write_musicxml(result)).findall(".//measure")
     found = {int(m.get("number")): int(own.text) for m in measures for own in m.iter("per-minute")}
     assert found == marks
+    assert re.findall(r"\\tempo 4 = (\d+)", write_lilypond(result)) == list(map(str, marks.values()))
 
 
 def test_a_repeat_at_another_tempo_is_folded_under_the_mean():
