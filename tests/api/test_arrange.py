@@ -54,6 +54,16 @@ def test_styles_differ_and_each_is_repeatable(tmp_path):
     assert len({arranged(style) for style in STYLES * 2}) == 4
 
 
+@pytest.mark.parametrize(
+    ("chart", "style"),
+    [("| C7 | F7 | G |", "swing"), ("| C7 | F7 | G | C |", "pop"), ("3/4 | C7 | F7 |", "waltz")],
+)
+def test_the_default_style_is_swing_only_if_most_chords_have_four_notes(tmp_path, chart, style):
+    symchord.arrange(chart, tmp_path / "default.mid")
+    symchord.arrange(chart, tmp_path / "named.mid", style=style)
+    assert (tmp_path / "default.mid").read_bytes() == (tmp_path / "named.mid").read_bytes()
+
+
 def test_swing_delays_the_offbeats(tmp_path):
     for style, offbeat in [("swing", 0.67), ("bossa", 0.5)]:
         symchord.arrange("| C | G |", tmp_path / "out.mid", style=style, tempo=60)
@@ -102,15 +112,22 @@ def test_the_chart_is_never_overwritten_and_nothing_is_left_behind(tmp_path, nam
 
 
 @pytest.mark.parametrize(
-    "options", [{"style": "polka"}, {"tempo": 0}, {"tempo": float("nan")}, {"repeat": 0}, {"metre": "x"}]
+    ("options", "message"),
+    [
+        ({"style": "polka"}, "style must be one of swing, bossa, pop, waltz"),
+        ({"tempo": 0}, "tempo must be from 10 to 1000"),
+        ({"tempo": float("nan")}, "tempo must be from 10 to 1000"),
+        ({"repeat": 0}, "repeat must be a whole number from 1"),
+        ({"metre": "x"}, "'x' is not a metre"),
+    ],
 )
-def test_wrong_options(tmp_path, options):
-    with pytest.raises(OptionError):
+def test_wrong_options(tmp_path, options, message):
+    with pytest.raises(OptionError, match=message):
         symchord.arrange(CHART, tmp_path / "out.mid", **options)
 
 
 def test_wrong_sources(tmp_path, corpora):
     with pytest.raises(InputError, match="waltz.mid: not a Band-in-a-Box song or a text chart"):
         symchord.arrange(corpora / "examples/waltz.mid", tmp_path / "out.mid")
-    with pytest.raises(InputError, match="limit"):
+    with pytest.raises(InputError, match="limit of 50,000 quarter notes"):
         symchord.arrange(CHART, tmp_path / "out.mid", repeat=10**9)

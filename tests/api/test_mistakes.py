@@ -180,7 +180,7 @@ def test_numpy_numbers_and_single_values_mean_what_plain_ones_do(made):
     song, result, scores = made["song"], made["result"], made["scores"]
     for tracks in (np.int64(0), np.array([0]), np.array(0), iter([0])):
         assert len(symchord.load(song, tracks=tracks).notes) == 16
-        assert len(symchord.load(song, exclude_tracks=np.uint8(0), pedal=np.False_).notes) == 0
+    assert len(symchord.load(song, exclude_tracks=np.uint8(0), pedal=np.False_).notes) == 0
     for channels in (1, np.int8(1), np.array([1, 10]), iter([1])):
         assert len(symchord.load(song, drum_channels=channels).drums) == 16
     labels = symchord.arrange(CHART, "a.mid", tempo=np.float32(60), repeat=np.int64(2))

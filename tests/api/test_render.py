@@ -38,6 +38,7 @@ def test_labels_beside_the_source_are_carried_over_and_never_rewritten(song, cap
     assert song.with_suffix(".lab").read_bytes() == own
     assert main(["render", "song.mid", "-o", "other.wav", "--mono", "--noise", "20", "--detune", "-10"]) == 0
     assert rows(song.with_name("other.lab")) == [["0.000000", "6.000000", "D:min"]]
+    assert soundfile.info("other.wav").channels == 1
     assert "the chords of song.lab" in capsys.readouterr().err
 
 
@@ -47,7 +48,9 @@ def test_a_chart_is_arranged_and_keeps_its_written_chords(tmp_path):
     with pytest.warns(UserWarning, match="tune.lab.bak"):
         recording = symchord.render(tmp_path / "tune.txt", tmp_path / "tune.wav")
     assert (tmp_path / "tune.lab.bak").read_text() == "0 99 D:min7\n"
-    assert recording.samples.any() and not recording.warnings
+    heard = symchord.analyze(recording).explain
+    assert [heard(time).span.chord.root for time in (0.5, 1.5, 3)] == ["D", "G", "C"]
+    assert not recording.warnings
     assert [label for _, _, label in rows(tmp_path / "tune.lab")] == ["D:min7", "G:7", "C:maj7"]
 
 

@@ -20,7 +20,7 @@ def test_notes_are_rendered_and_analysed_in_one_step(song):
     result = symchord.analyze(song, method="dbn", beats="true")
     assert [(s.start, s.chord.symbol) for s in result.chords] == [(0, "C"), (2, "F"), (4, "G")]
     assert result.duration == 6 and len(result.piece.notes) == 12
-    with pytest.raises(symchord.OutputError):
+    with pytest.raises(symchord.OutputError, match="is an input"):
         result.save(song, "lab")
 
 
@@ -29,7 +29,7 @@ def test_notes_are_rendered_and_analysed_in_one_step(song):
     [
         (np.zeros(30_000), "silent"),
         (np.full(30_000, np.nan), "silent"),
-        (np.ones(50), "shorter"),
+        (np.ones(50), "shorter than 0.1 s"),
         (np.random.default_rng(0).normal(0, 0.1, 60_000), "nothing in the sound"),
     ],
 )

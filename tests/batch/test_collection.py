@@ -43,6 +43,7 @@ def test_two_jobs_write_the_same_as_one(capsys):
         words = ("--format", "json", "--out", jobs, "--table", f"{jobs}/all.csv", "--jobs", jobs)
         assert run(capsys, "analyze", "in", *words)[0] == 0
     assert contents("1") == contents("2")
+    assert sorted(contents("2")) == ["a.json", "all.csv", "b.json", "deep/er/c.json"]
 
 
 def test_without_out_the_charts_are_printed_under_their_names(capsys):
@@ -161,7 +162,8 @@ def test_the_table_takes_no_other_files_place(capsys):
     run(capsys, "analyze", "in", "--format", "csv", "--out", "out", "--table", "out/a.csv")
     assert (len(pandas.read_csv("out/a.csv")), len(pandas.read_csv("out/a.mid.csv"))) == (12, 4)
     song = write_song("song.csv")
-    assert run(capsys, "analyze", "in", song, "--table", song)[0] == 1
+    status, _, [line] = run(capsys, "analyze", "in", song, "--table", song)
+    assert status == 1 and "song.csv: this is an input" in line
     assert song.read_bytes().startswith(b"MThd")
 
 

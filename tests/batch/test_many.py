@@ -9,7 +9,6 @@ import pytest
 
 import symchord
 from symchord.batch import analyze_many
-from symchord.batch.schedule import SOURCES_PER_WORKER
 from tests.support.collection import ROOT_NAMES, Fatal, write_song
 
 
@@ -48,7 +47,7 @@ def test_an_endless_stream_is_read_lazily_and_closing_it_stops_the_workers(songs
     outcomes = analyze_many((songs[number % 5] for number in taken), jobs=jobs)
     assert len(list(itertools.islice(outcomes, 3))) == 3
     outcomes.close()
-    assert next(taken) <= 3 + SOURCES_PER_WORKER * jobs
+    assert next(taken) <= 3 + 8 * jobs
     assert set(psutil.Process().children()) <= before
 
 
@@ -70,17 +69,17 @@ def test_a_fault_of_ours_on_one_file_does_not_end_the_run(songs, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "options",
+    ("options", "message"),
     [
-        {"method": "guess"},
-        {"nonsense": 1, "jobs": 2},
-        {"rule": lambda: None, "jobs": 2},
-        {"jobs": -1},
-        {"jobs": 1.5},
+        ({"method": "guess"}, "method must be one of"),
+        ({"nonsense": 1, "jobs": 2}, "no setting 'nonsense'"),
+        ({"rule": lambda: None, "jobs": 2}, "functions that they can import"),
+        ({"jobs": -1}, "jobs must be a whole number"),
+        ({"jobs": 1.5}, "jobs must be a whole number"),
     ],
 )
-def test_options_that_suit_no_source_are_raised(songs, options):
-    with pytest.raises(symchord.OptionError):
+def test_options_that_suit_no_source_are_raised(songs, options, message):
+    with pytest.raises(symchord.OptionError, match=message):
         next(analyze_many(songs, **options))
 
 

@@ -47,6 +47,7 @@ def test_a_stored_analysis_is_rewritten(capsys):
     run(capsys, "analyze", "song.mid", "-o", "song.json")
     stored, fresh = (run(capsys, "analyze", name, "--format", "csv") for name in ("song.json", "song.mid"))
     assert stored == fresh
+    assert [row.split(",")[7] for row in stored[1].splitlines()] == ["symbol", "D", "G", "A", "D"]
 
 
 def test_explain(capsys):
@@ -94,48 +95,50 @@ def test_any_file_name_works(capsys, name):
     assert run(capsys, "analyze", "in", "--format", "lab", "--out", "out", "--table", "all.parquet")[0] == 0
     assert first_chord(f"out/{name}.lab") == "G:maj"
     os.chdir("in")
-    assert run(capsys, "analyze", "--", f"{name}.mid")[0] == 0
+    status, out, _ = run(capsys, "analyze", "--", f"{name}.mid")
+    assert status == 0 and "Key: G major" in out
     status, _, [line] = run(capsys, "analyze", "--", f"{name}-missing.mid")
-    assert status == 1 and line.startswith("symchord: ")
+    assert status == 1 and "-missing.mid" in line
 
 
 def test_warnings_go_to_standard_error(capsys, song):
     Path("cut.mid").write_bytes(song.read_bytes()[:-12])
     status, out, err = run(capsys, "analyze", "cut.mid", "--format", "lab")
-    assert status == 0 and "warning" not in out
-    assert err and all(line.startswith("symchord: cut.mid: warning: ") for line in err)
+    assert (status, out.split()[2::3]) == (0, ["D:maj", "G:maj", "A:maj", "D:maj"])
+    assert "a track is cut off" in err[0]
+    assert all(line.startswith("symchord: cut.mid: warning: ") for line in err)
 
 
 @pytest.mark.parametrize(
-    "line",
+    ("line", "cause"),
     [
-        "song.mid --format doc",
-        "song.mid --method guess",
-        "song.mid --key H",
-        "song.mid --set nonsense=1",
-        "song.mid --set nonsense",
-        "song.mid --set source=x",
-        "song.mid --drum-channels 17",
-        "song.mid --tracks ,",
-        "song.mid --jobs -1",
-        "song.mid --resume",
-        "song.mid --explain 99",
-        "song.mid --explain nan",
-        "song.mid --explain 1 --format lab",
-        "song.mid -o result.doc",
-        "song.mid -o .",
-        "song.mid --out song.mid",
-        "song.mid --out ''",
-        "song.mid --table all.xlsx",
-        "song.mid - --out out",
-        ". -o all.csv",
-        ". --format lab",
-        ". --format lab --table all.csv",
-        ". --out out --method guess",
-        ". --out out --set nonsense=1 --jobs 2",
+        ("song.mid --format doc", "invalid choice: 'doc'"),
+        ("song.mid --method guess", "method must be one of"),
+        ("song.mid --key H", "'H' is not a key"),
+        ("song.mid --set nonsense=1", "no setting 'nonsense'"),
+        ("song.mid --set nonsense", "expected NAME=VALUE"),
+        ("song.mid --set source=x", "source is not a setting"),
+        ("song.mid --drum-channels 17", "from 1 to 16"),
+        ("song.mid --tracks ,", "the list is empty"),
+        ("song.mid --jobs -1", "0 for one on each core"),
+        ("song.mid --resume", "--resume needs --out"),
+        ("song.mid --explain 99", "99.0 s is outside the analysis"),
+        ("song.mid --explain nan", "nan s is outside the analysis"),
+        ("song.mid --explain 1 --format lab", "takes no --format"),
+        ("song.mid -o result.doc", "name a format"),
+        ("song.mid -o .", "-o takes a file"),
+        ("song.mid --out song.mid", "--out takes a folder"),
+        ("song.mid --out ''", "the name is empty"),
+        ("song.mid --table all.xlsx", "must end in .csv or .parquet"),
+        ("song.mid - --out out", "cannot be part of a collection"),
+        (". -o all.csv", "-o takes the result of one file"),
+        (". --format lab", "needs --out DIR"),
+        (". --format lab --table all.csv", "a table's format follows its suffix"),
+        (". --out out --method guess", "method must be one of"),
+        (". --out out --set nonsense=1 --jobs 2", "no setting 'nonsense'"),
     ],
 )
-def test_wrong_usage_is_one_line_and_writes_nothing(capsys, line):
-    status, out, err = run(capsys, "analyze", *shlex.split(line))
-    assert (status, out, len(err)) == (2, "", 1)
+def test_wrong_usage_is_one_line_and_writes_nothing(capsys, line, cause):
+    status, out, [said] = run(capsys, "analyze", *shlex.split(line))
+    assert (status, out) == (2, "") and cause in said
     assert list(contents(".")) == os.listdir() == ["song.mid"]

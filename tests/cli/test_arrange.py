@@ -15,5 +15,7 @@ def test_a_typo_is_named_in_one_line_and_nothing_is_written(tmp_path, capsys):
     assert not list(tmp_path.iterdir())
 
 
-def test_the_labels_cannot_take_the_place_of_the_midi(tmp_path):
+def test_the_labels_cannot_take_the_place_of_the_midi(tmp_path, capsys):
     assert main(["arrange", "| C |", "-o", str(tmp_path / "out.lab")]) == 2
+    assert "is no name for the MIDI file" in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())

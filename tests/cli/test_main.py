@@ -23,10 +23,18 @@ def test_every_command_is_listed_and_has_help(capsys, name):
     assert out.startswith(f"usage: symchord {name}")
 
 
-@pytest.mark.parametrize("words", [[], ["analise"], ["--nope"], *([name] for name in COMMANDS)])
-def test_wrong_usage_is_one_line(capsys, words):
-    status, out, err = run(capsys, *words)
-    assert (status, out, len(err)) == (2, "", 1)
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ([], "a command is needed"),
+        (["analise"], "'analise' is not a command"),
+        (["--nope"], "'--nope' is not a command"),
+        *(([name], "arguments are required") for name in COMMANDS),
+    ],
+)
+def test_wrong_usage_is_one_line(capsys, words, cause):
+    status, out, [line] = run(capsys, *words)
+    assert (status, out) == (2, "") and cause in line
 
 
 def test_a_file_in_place_of_a_command_gets_a_hint(capsys, tmp_path):

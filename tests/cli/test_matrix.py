@@ -50,7 +50,8 @@ def test_every_kind_of_input_gives_the_cadence_by_name_and_through_a_pipe(music,
             status, out, _ = run(capsys, "analyze", source, "--format", "lab")
             assert (status, out.split()[2::3]) == (0, CADENCE), name
         pipe(monkeypatch, path)
-        assert run(capsys, "tree", "-")[:2] == run(capsys, "tree", path)[:2], name
+        status, tree, _ = run(capsys, "tree", "-")
+        assert (status, tree) == run(capsys, "tree", path)[:2] and "Dom ┬ Sub ─ IV ─ F" in tree, name
 
 
 @pytest.mark.parametrize("format", FORMATS)
@@ -82,25 +83,23 @@ def test_every_command_names_what_it_cannot_read(folder, corpus, capsys):
 
 
 @pytest.mark.parametrize(
-    "line",
+    ("line", "cause"),
     [
-        "analyze corpus/waltz.mid --encoding idna",
-        "analyze corpus/waltz.mid --encoding undefined",
-        "analyze corpus/waltz.mid --explain nan",
-        "analyze corpus/waltz.mid --key H",
-        "analyze corpus/waltz.mid --format lab -o new/",
-        "analyze |C| --out new",
-        "arrange |C| -o -",
-        "arrange |C| -o take.wav",
-        "arrange |C| -o x.mid --metre 0/0",
-        "evaluate corpus corpus --format csv -o x.png --plot x.png",
-        "compare corpus --method tps:x",
-        "tree corpus/waltz.mid -o x.png",
+        ("analyze corpus/waltz.mid --encoding idna", "not a text encoding"),
+        ("analyze corpus/waltz.mid --encoding undefined", "not a text encoding"),
+        ("analyze corpus/waltz.mid --format lab -o new/", "-o takes a file"),
+        ("analyze |C| --out new", "a chart in quotes has no name"),
+        ("arrange |C| -o -", "no name for the MIDI file"),
+        ("arrange |C| -o take.wav", "no name for the MIDI file"),
+        ("arrange |C| -o x.mid --metre 0/0", "is not a metre"),
+        ("evaluate corpus corpus --format csv -o x.png --plot x.png", "a file of their own"),
+        ("compare corpus --method tps:x", "expected METHOD:NAME=VALUE"),
+        ("tree corpus/waltz.mid -o x.png", "give --format"),
     ],
 )
-def test_wrong_usage_is_one_line_and_writes_nothing(line, corpus, capsys):
-    status, out, lines = run(capsys, *line.split())
-    assert (status, out, len(lines)) == (2, "", 1)
+def test_wrong_usage_is_one_line_and_writes_nothing(line, cause, corpus, capsys):
+    status, out, [said] = run(capsys, *line.split())
+    assert (status, out) == (2, "") and cause in said
     assert [path.name for path in corpus.parent.iterdir()] == ["corpus"]
 
 
@@ -182,6 +181,8 @@ def test_every_command_expands_a_pattern(corpus, capsys):
         assert (status, out) == (0, run(capsys, *names.split())[1]), pattern
     assert run(capsys, "arrange", "corpus/song*", "-o", "x.mid")[0] == 0
     assert run(capsys, "render", "x.m*", "-o", "x.wav", "--rate", "8000")[0] == 0
+    assert (corpus.parent / "x.lab").read_text().split()[2::3] == ["C:maj", "G:7"]
+    assert (corpus.parent / "x.wav").read_bytes().startswith(b"RIFF")
     assert "not overwritten" in refusal(capsys, "train", "corp*", "-o", "corpus/waltz.lab")
     assert "matches 2 names" in refusal(capsys, "tree", "corpus/b*.mid")
     assert "corpus/*.kar: No such file" in refusal(capsys, "analyze", "corpus/*.kar")

@@ -20,21 +20,10 @@ def test_analysis_options_apply(capsys):
     assert json.loads(capsys.readouterr().out)["root"]["children"][0]["label"] == "F major"
 
 
-def test_the_suffix_chooses_the_format(tmp_path, corpora):
-    assert (
-        main(
-            [
-                "tree",
-                str(corpora / "examples" / "blues.mid"),
-                "--method",
-                "tps",
-                "-o",
-                str(tmp_path / "a.SVG"),
-            ]
-        )
-        == 0
-    )
-    assert ElementTree.parse(tmp_path / "a.SVG").getroot().tag.endswith("svg")
+def test_the_suffix_chooses_the_format(tmp_path):
+    assert main(["tree", CHART, "-o", str(tmp_path / "a.SVG")]) == 0
+    texts = {text.text for text in ElementTree.parse(tmp_path / "a.SVG").iterfind(".//{*}text")}
+    assert {"C", "A7", "Dm7", "G7", "V/ii", "Dom"} <= texts
 
 
 def test_an_unknown_suffix_is_wrong_usage(capsys, tmp_path):

@@ -45,7 +45,10 @@ def test_a_damaged_beat_file_names_the_line(text):
         beat_labels(text, "a.beats")
 
 
-@pytest.mark.parametrize(("levels", "bars"), [("4232" * 3, [0, 4, 8]), ("422322" * 2, [0, 3, 6, 9])])
+@pytest.mark.parametrize(
+    ("levels", "bars"),
+    [("4232" * 3, [0, 4, 8]), ("42232" * 2 + "42", [0, 3, 5, 8, 10]), ("422322" * 2, [0, 3, 6, 9])],
+)
 def test_melismas_bar_is_its_highest_level_of_up_to_four_beats(levels, bars):
     text = "".join(f"Beat {500 * n} {level}\nBeat {500 * n + 250} 1\n" for n, level in enumerate(levels))
     beats = read_beats(text + "TPCNote 0 500 60 2\n", "a.k", first_onset=2.0)

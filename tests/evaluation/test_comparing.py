@@ -67,6 +67,9 @@ def test_written_chords_take_the_place_of_labels(corpus):
 def test_a_chart_is_arranged_and_scored_against_its_own_chords(tmp_path):
     (tmp_path / "tune.txt").write_text("| C | F | G | C |\n")
     result = compare(tmp_path, methods="tps")
+    labels = symchord.arrange(tmp_path / "tune.txt", tmp_path / "tune.mid")
+    by_hand = evaluate(labels, symchord.analyze(tmp_path / "tune.mid", method="tps"))
+    assert result.total() == pytest.approx(by_hand.total(), abs=0.1)
     assert result.total() > 50 and "own arrangements" in result.warnings[0]
 
 

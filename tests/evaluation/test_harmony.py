@@ -105,9 +105,9 @@ def test_numerals_find_their_places_after_a_pickup_and_in_a_split_bar():
     assert (keys, warnings) == ([(0, 10, symchord.Key("C", "minor"))], ())
     assert "may not match" in read_romantext(text + "m9 V\n", "a", piece).warnings[0]
     for damaged, cause in (
-        ("m1 C: I\nm99999999 V", "limit"),
+        ("m1 C: I\nm99999999 V", "limit of 5,000 bars"),
         ("m1 C: I b9 V", "cannot be read"),
-        ("", "a: "),
+        ("", "a: it has no numerals"),
     ):
         with pytest.raises(symchord.InputError, match=cause):
             read_romantext(damaged, "a", piece)

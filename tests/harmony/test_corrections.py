@@ -210,7 +210,8 @@ def test_the_command_never_replaces_the_labels_and_sees_them_change(ballad, caps
         [stored] = out.glob("*.json")
         assert symchord.load_analysis(stored).chords[0].roman == numeral
     assert main([*command, "-o", str(labels)]) == main([*command, "-o", str(keys)]) == 1
-    with pytest.raises(OutputError):
+    assert capsys.readouterr().err.count("this is an input") == 2
+    with pytest.raises(OutputError, match="is an input"):
         symchord.analyze(ballad, labels=labels).transposed(2).save(labels)
     assert labels.read_text() == "0 50 Eb\n"
     assert main([*command[:2], str(ballad), *command[2:]]) == 2

@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 from symchord.harmony import parser
-from symchord.harmony.parser import MAX_BRANCH, parse
+from symchord.harmony.parser import parse
 from symchord.harmony.productions import Grammar, harmony_grammar
 from symchord.harmony.tokens import Token
 
@@ -149,9 +149,9 @@ def test_the_chart_grows_linearly(monkeypatch):
 
     monkeypatch.setattr(parser, "fill_chart", counting)
     assert parse(TOY, (ONE, SIX, TWO, FOUR, FIVE) * 1000).errors == 0
-    assert sum(cells) < 5000 * MAX_BRANCH * 1.5
+    assert sum(cells) < 5000 * 16 * 1.5
 
 
-def test_a_branch_past_the_limit_costs_an_error():
-    assert parse(TOY, (FOUR,) * (MAX_BRANCH - 1) + (FIVE,)).errors == 0
-    assert parse(TOY, (FOUR,) * MAX_BRANCH + (FIVE,)).errors == 1
+def test_a_branch_of_over_16_chords_costs_an_error():
+    assert parse(TOY, (FOUR,) * 15 + (FIVE,)).errors == 0
+    assert parse(TOY, (FOUR,) * 16 + (FIVE,)).errors == 1

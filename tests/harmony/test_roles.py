@@ -68,11 +68,17 @@ def test_a_note_played_just_before_its_chord_belongs_to_it():
 @pytest.mark.parametrize("seed", range(5))
 def test_anything_gets_roles_numerals_and_cadences(seed):
     result = random_analysis(seed)
-    assert len(result.roles) == len(result.piece.notes)
-    assert all(
-        len(result.numerals(style)) == len(result.chords) for style in ("textbook", "jazz", "nashville")
-    )
-    assert [c.time for c in result.cadences] == sorted({c.time for c in result.cadences})
+    roots = 0
+    for note, role in zip(result.piece.notes, result.roles, strict=True):
+        if role == "root":
+            sounding = (s.chord for s in result.chords if s.start < note["end"] and s.end > note["start"])
+            assert note["pitch"] % 12 in {chord.root_pitch_class for chord in sounding}
+            roots += 1
+    assert roots > 0
+    for style in ("jazz", "nashville"):
+        assert [bool(numeral) for numeral in result.numerals(style)] == [bool(s.chord) for s in result.chords]
+    assert len(result.numerals("textbook")) == len(result.chords)
+    assert [c.time for c in result.cadences] == sorted({c.span.start for c in result.cadences})
 
 
 def test_without_notes_there_are_none():

@@ -7,8 +7,8 @@ from tests.support.exercises import TWELVE_KEYS, marked, without_key_names
 from tests.support.textbook import EXERCISES
 
 
-def test_there_are_forty_exercises_in_both_modes():
-    assert len(EXERCISES) >= 40
+def test_there_are_47_exercises_in_both_modes():
+    assert len(EXERCISES) == 47
     assert sum(exercise.key.islower() for exercise in EXERCISES.values()) >= 12
 
 
@@ -21,11 +21,11 @@ def test_the_answer_follows_from_the_right_chords_in_every_key(name):
 
 
 @pytest.mark.parametrize("source", ["score", "midi"])
-def test_the_default_method_finds_nearly_every_answer(source):
-    """Each in one key; benchmarks/harmony.py has all twelve. A new model may miss a few."""
+def test_the_default_method_finds_every_answer(source):
+    """Each in one key; benchmarks/harmony.py has all twelve."""
     wrong = []
     for number, (name, exercise) in enumerate(EXERCISES.items()):
         fifths = TWELVE_KEYS[number % 12]
         found = marked(symchord.analyze(getattr(exercise, source)(fifths)))
         wrong += [name] * (without_key_names(*found) != without_key_names(*exercise.answer(fifths)))
-    assert len(wrong) <= len(EXERCISES) // 8, wrong
+    assert wrong == []

@@ -160,6 +160,8 @@ def test_any_analysis_gives_charts_that_read_back(seed):
     for format in ("chart", "chordpro"):
         again = symchord.analyze(written(result, format).encode())
         assert {span.chord.root for span in again.chords} <= {span.chord.root for span in result.chords}
+        lasting = (span for span in result.chords if span.end_quarter - span.start_quarter > 1.5)
+        assert {span.chord.root for span in lasting if span.chord} <= {s.chord.root for s in again.chords}
         if result.timeline.metrical:
             assert len(chords_by_bar(again)) == len(chords_by_bar(result))
 

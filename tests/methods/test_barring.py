@@ -134,3 +134,4 @@ def test_a_collection_has_several_formats_and_says_whose_bars(tmp_path, capsys):
     assert "2 analysed" in run("--format", "lab,beats", "--tempo", "110")[1]
     assert run("--format", "lab,beats", "--set", "beats=true")[0] == {"file"}
     assert main(["analyze", str(music / "free.mid"), "--format", "lab,beats"]) == 2
+    assert "more than one format needs --out" in capsys.readouterr().err

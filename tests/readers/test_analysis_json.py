@@ -136,7 +136,8 @@ def test_any_wrong_member_is_refused_or_harmless():
             except InputError:
                 refused += 1
                 continue
-            assert render_files(loaded, "text") and render_files(loaded, "html")
+            assert load_analysis(write_json(loaded).encode()).chords == loaded.chords, (path, value)
+            assert "Method: " in str(loaded) and b"</html>" in render_files(loaded, "html")[".html"]
     assert refused > 2 * len(paths)
 
 
@@ -148,5 +149,5 @@ def test_an_older_version_goes_through_its_migration(monkeypatch):
 
 def test_a_loaded_file_is_not_overwritten(tmp_path):
     SMALL.save(tmp_path / "a.json")
-    with pytest.raises(OutputError):
+    with pytest.raises(OutputError, match="is an input"):
         load_analysis(tmp_path / "a.json").save(tmp_path / "a.json", "text")

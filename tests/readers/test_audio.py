@@ -164,6 +164,5 @@ def test_a_chain_goes_on_past_a_broken_link_and_is_limited(monkeypatch):
     monkeypatch.setattr(audio, "MAX_RECORDING_SECONDS", 2.5)
     with pytest.raises(symchord.InputError, match="longer than the limit"):
         read_audio(link * 3)
-    monkeypatch.setattr(audio, "MAX_LINKS", 1)
-    with pytest.raises(symchord.InputError, match="chained streams"):
-        read_audio(link * 2)
+    with pytest.raises(symchord.InputError, match="limit of 10,000 chained streams"):
+        read_audio(link[:200] * 10_001)

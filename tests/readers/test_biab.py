@@ -91,7 +91,11 @@ def test_every_suffix_is_a_chord_symbol_with_an_encodable_label():
 def test_unknown_types_fall_back_to_their_family_with_a_warning():
     data = song([chord(1, 1, "C", 71), chord(2, 1, "D", 180), chord(3, 1, "E", 250), (12, 1, 18)])
     assert changes(data) == [(0, "C7"), (4, "D7sus4"), (8, "?")]
-    assert len(read(data).warnings) == 3
+    assert [warning.partition(",")[0] for warning in read(data).warnings] == [
+        "chord type 71 is unknown",
+        "chord type 180 is unknown",
+        "chords with an unknown type or no root are given as X",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -195,7 +199,10 @@ def test_flags_above_a_notes_length_are_no_part_of_it(flags):
 
 def test_impossible_notes_are_dropped():
     chart = read(song(FOUR_BARS, melody=[note(960, 200), note(2**31, 60), note(960, 62)]))
-    assert ([n.pitch for n in chart.melody], len(chart.warnings)) == ([62], 1)
+    assert ([n.pitch for n in chart.melody], *chart.warnings) == (
+        [62],
+        "impossible melody notes were left out",
+    )
 
 
 @pytest.mark.parametrize("version", [0xBB, 0xBC])
@@ -215,7 +222,7 @@ def test_a_cut_off_song_keeps_its_chords_or_says_why_not():
                 read(data[:size])
         else:
             assert by_bar(data[:size]) == "C F G C"
-            assert read(data[:size]).warnings
+            assert "damaged or cut off" in read(data[:size]).warnings[0]
 
 
 def test_an_empty_run_is_damage():

@@ -88,7 +88,7 @@ def test_keys(row):
         ("0 2 C\n1 3 G\n", "line 2: overlaps line 1 by 1 s"),
         ("0 1 C\n3 2 G\n", "line 2: the end, 2, is before"),
         ("-1 1 C\n", "line 1: .*negative"),
-        ("0 1e99 C\n", "line 1: .*limit"),
+        ("0 1e99 C\n", "line 1: .*limit of 100 hours"),
         ("0,5,1,5,C\n", "line 1: "),
         ("only words\n", "line 1: expected a start"),
     ],

@@ -24,31 +24,35 @@ def riff(data):
 
 
 @pytest.mark.parametrize(
-    "data, warns",
+    "data, causes",
     [
-        (smf(track(SCALE), kind=0), False),
-        (riff(smf(track(SCALE))), False),
-        (bytes(128) + smf(track(SCALE)), False),
-        (smf(track(event(0, 0xB0, 7, 255), event(0, 0x90, 253, 80), SCALE)), True),
-        (smf(track(meta(0, 0x59, [238, 0]), meta(0, 0x59, [0, 255]), SCALE)), True),
-        (smf(track(meta(0, 0x51, [0, 0, 0]), meta(0, 0x58, [0, 2, 24, 8]), SCALE)), True),
-        (smf(track(meta(0, 0x00, [1]), meta(0, 0x54, []), SCALE)), False),
-        (smf(track(length=999), track(SCALE)), True),
-        (smf(track(SCALE, length=5)), True),
-        (smf(track(SCALE, length=0xFFFFFFFF)), True),
-        (smf(track(SCALE, end=b"")), True),
-        (smf(track(SCALE, end=b"\0\x90\x41")), True),
-        (smf(track(), b"junk!", track(SCALE), count=2), True),
-        (smf(track(), b"XFIH\0\0\0\4MTrk", track(SCALE), count=2), False),
-        (smf(track(SCALE), count=7), True),
-        (smf(track(event(0, 0xF2, 1, 2), event(0, 0xFE), SCALE)), True),
-        (smf(track(event(0, 0x80, 60, 0), event(0, 0x80, 62, 0), SCALE)), False),
-        (smf(track(b"\xff" * 8, event(0, 0xB0, 7, 90), SCALE)), True),
+        (smf(track(SCALE), kind=0), []),
+        (riff(smf(track(SCALE))), []),
+        (bytes(128) + smf(track(SCALE)), []),
+        (smf(track(event(0, 0xB0, 7, 255), event(0, 0x90, 253, 80), SCALE)), ["above 127"]),
+        (smf(track(meta(0, 0x59, [238, 0]), meta(0, 0x59, [0, 255]), SCALE)), ["impossible key signature"]),
+        (
+            smf(track(meta(0, 0x51, [0, 0, 0]), meta(0, 0x58, [0, 2, 24, 8]), SCALE)),
+            ["impossible tempo", "impossible time signature"],
+        ),
+        (smf(track(meta(0, 0x00, [1]), meta(0, 0x54, []), SCALE)), []),
+        (smf(track(length=999), track(SCALE)), ["stated length is wrong"]),
+        (smf(track(SCALE, length=5)), ["stated length is wrong"]),
+        (smf(track(SCALE, length=0xFFFFFFFF)), ["stated length is wrong"]),
+        (smf(track(SCALE, end=b"")), ["no end-of-track"]),
+        (smf(track(SCALE, end=b"\0\x90\x41")), ["cut off"]),
+        (smf(track(), b"junk!", track(SCALE), count=2), ["outside any track"]),
+        (smf(track(), b"XFIH\0\0\0\4MTrk", track(SCALE), count=2), []),
+        (smf(track(SCALE), count=7), ["promises 7 tracks"]),
+        (smf(track(event(0, 0xF2, 1, 2), event(0, 0xFE), SCALE)), ["system messages"]),
+        (smf(track(event(0, 0x80, 60, 0), event(0, 0x80, 62, 0), SCALE)), []),
+        (smf(track(b"\xff" * 8, event(0, 0xB0, 7, 90), SCALE)), ["more than four bytes"]),
     ],
 )
-def test_damage_is_passed_over_and_reported(data, warns):
+def test_damage_is_passed_over_and_reported(data, causes):
     assert rows(data) == SCALE_NOTES
-    assert bool(symchord.analyze(data, method="tps").warnings) == warns
+    for warning, cause in zip(symchord.analyze(data, method="tps").warnings, causes, strict=True):
+        assert cause in warning
     copy = io.BytesIO()
     midi_of(load(data)).clean_copy().save(file=copy)
     assert rows(copy.getvalue()) == SCALE_NOTES
@@ -250,11 +254,8 @@ def test_a_valid_file_without_music_gives_an_empty_analysis_and_says_why(body, w
     assert why in result.warnings[-1]
 
 
-def test_input_past_the_limits_is_refused(monkeypatch):
+def test_input_past_the_limits_is_refused():
     with pytest.raises(InputError, match="limit of 64 MiB"):
         load(progression([60]) + bytes(64 * 2**20))
     with pytest.raises(InputError, match="limit of 100 hours"):
         load(smf(track(chord(60, ticks=7000) * 200), division=1))
-    monkeypatch.setattr("symchord.model.piece.MAX_NOTES", 2)
-    with pytest.raises(InputError, match="limit of 2 notes"):
-        load(smf(track(SCALE)))

@@ -70,16 +70,18 @@ def test_every_corpus_file_reads_as_mido_reads_it(shared, name):
 
 def test_every_playable_conformance_file_is_analysed(shared):
     paths = sorted((shared / "samples/midi").glob("*.mid"))
-    assert paths
+    scales = 0
     for path in paths:
         if path.stem in ("test-empty-file", "test-not-a-midi-file"):
             with pytest.raises(symchord.InputError, match=path.name):
                 symchord.load(path)
             continue
         result = symchord.analyze(path)
-        assert result.chords or result.warnings
+        assert result.chords or result.warnings[-1].startswith("no chords"), path.name
         if b"You must hear a C-Major scale" in path.read_bytes() and "velocity" not in path.name:
             assert result.piece.notes["pitch"].tolist() == [60, 62, 64, 65, 67, 69, 71, 72], path.name
+            scales += 1
+    assert scales == 20
 
 
 @pytest.mark.parametrize("name", ["ballad", "blues", "chorale"])
@@ -137,7 +139,8 @@ def test_mutated_and_cut_off_files_give_a_result_or_our_own_error(corpora, name)
         assert (notes["start"] >= 0).all() and (notes["end"] >= notes["start"]).all()
         assert all(span.start < span.end for span in spans)
         assert [span.end for span in spans[:-1]] == [span.start for span in spans[1:]]
-        midi_of(result.piece).clean_copy().save(file=io.BytesIO())
+        midi_of(result.piece).clean_copy().save(file=(clean := io.BytesIO()))
+        assert symchord.load(clean.getvalue()).notes["pitch"].tolist() == notes["pitch"].tolist()
     assert read > 75
 
 

@@ -137,8 +137,8 @@ def test_the_smallest_pieces(count, length):
     notes = make_notes([0.3] * count, [0.3 + length] * count, [48, 64, 67][:count])
     for timeline in (Timeline(), Timeline(metrical=False)):
         result = symchord.analyze(Piece(notes, timeline), vocabulary="extended")
-        assert result.chords[0].start == 0
-        assert result.duration >= 0.3 + length - 0.07
+        assert [(span.start, span.chord.symbol) for span in result.chords] == [(0, "N.C."), (0.3, "C")]
+        assert result.duration == pytest.approx(0.3 + length, abs=0.011)
 
 
 def test_vocabularies():
@@ -278,7 +278,7 @@ def test_a_first_chord_that_is_a_little_early_begins_on_its_own_beat():
 
 
 def test_a_held_chord_keeps_its_name():
-    assert len(symbols(progression([47, 62, 67], ticks=48000))) == 1
+    assert symbols(progression([47, 62, 67], ticks=48000)) == ["G/B"]
 
 
 @pytest.mark.parametrize("method", ["learned", "tps"])

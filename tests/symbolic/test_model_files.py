@@ -45,7 +45,8 @@ def test_a_file_describes_its_own_shape_and_ignores_features_that_came_later():
     own = np.hstack([features[:, :60], features[:, first_of_slice : first_of_slice + 2]])
     np.testing.assert_allclose(loaded.networks["chords"](features), small(own), atol=1e-4)
     assert loaded.decoding == Decoding(root=0.3)
-    assert symchord.analyze(progression([60, 64]), model=loaded).chords
+    own, shipped = (symchord.analyze(progression([60, 64]), model=model) for model in (loaded, None))
+    assert own.duration == shipped.duration and own.chords != shipped.chords
 
 
 def chord_level(header):

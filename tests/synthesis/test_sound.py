@@ -155,6 +155,6 @@ def test_files_that_only_our_reader_accepts_sound(shared):
             mido.MidiFile(path)
         except (OSError, EOFError, ValueError):
             if path.read_bytes().startswith(b"MThd") and (piece := symchord.load(path)).duration:
-                assert synthesise(piece).samples.any(), path
+                assert level(synthesise(piece).samples, 0, piece.duration) > 0.03, path
                 rendered += 1
     assert rendered >= 4

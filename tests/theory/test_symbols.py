@@ -83,7 +83,7 @@ def test_tones(symbol, semitones):
     ids=lambda text: str(text)[:20],
 )
 def test_other_text_is_refused(text):
-    with pytest.raises(OptionError):
+    with pytest.raises(OptionError, match="is not a (chord symbol|Harte chord label)|only inside a chart"):
         Chord.parse(text)
 
 

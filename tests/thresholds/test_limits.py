@@ -89,8 +89,9 @@ def test_the_audio_methods_take_six_hours():
 
 
 def test_a_rendering_of_two_hours_is_at_48_000_hz_at_most():
-    with pytest.raises(InputError, match="too long to render at 48100 Hz"):
-        symchord.render(Piece(make_notes(0, 7200, [60])), rate=48_100)
+    for rate, cause in ((48_000, "absent.sf2"), (48_100, "too long to render at 48100 Hz")):
+        with pytest.raises(InputError, match=cause):  # The soundfont is opened once the length has passed.
+            symchord.render(Piece(make_notes(0, 7200, [60])), rate=rate, soundfont="absent.sf2")
 
 
 def test_a_graph_of_ten_million_edges():

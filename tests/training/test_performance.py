@@ -54,4 +54,5 @@ def test_the_top_voice_is_louder_and_the_pedal_only_lengthens():
 @pytest.mark.parametrize("seed", range(10))
 def test_one_chord_can_be_played(seed):
     played = perform(study(Metre(0, 4, 4), count=1), np.random.default_rng(seed), keep_beats=bool(seed % 2))
-    assert np.isfinite(played.notes["end"]).all() and len(played.notes) >= 2
+    assert {48, 72} <= set(played.notes["pitch"].tolist())
+    assert np.isfinite(played.notes["end"]).all() and (played.notes["start"] < played.notes["end"]).all()

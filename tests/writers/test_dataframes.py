@@ -55,7 +55,8 @@ def test_types_do_not_depend_on_the_rows_and_csv_is_the_same_table(chorale, kind
 
 def test_the_command_gives_one_pieces_table_and_a_collections(chorale, tmp_path, capsys):
     assert main(["analyze", str(CHORALE), "--format", "csv-beats"]) == 0
-    assert len(pd.read_csv(io.StringIO(capsys.readouterr().out))) == len(chorale.beats)
+    starts = pd.read_csv(io.StringIO(capsys.readouterr().out))["start"]
+    assert starts.tolist() == pytest.approx(chorale.beats.tolist(), abs=1e-6)
     for rows in ("keys", "notes"):  # The second must not take the rows that the first has kept.
         assert (
             main(
@@ -65,6 +66,7 @@ def test_the_command_gives_one_pieces_table_and_a_collections(chorale, tmp_path,
         )
     assert tuple(pd.read_parquet(tmp_path / "t.parquet")["role"]) == chorale.roles
     assert main(["analyze", str(CHORALE), "--rows", "notes"]) == 2
+    assert "--rows is for --table" in capsys.readouterr().err
 
 
 def test_only_a_dataframe_needs_pandas():
@@ -117,5 +119,5 @@ def test_probabilities_need_a_fresh_learned_analysis_and_times_within_it(chorale
         with pytest.raises(symchord.OptionError, match="learned"):
             result.probabilities([0])
     for times in ([1e6], [float("nan")], "soon"):
-        with pytest.raises(symchord.OptionError):
+        with pytest.raises(symchord.OptionError, match="outside the analysis|times must be a number"):
             chorale.probabilities(times)

@@ -23,7 +23,9 @@ def test_any_analysis_has_its_layers(name):
     found = layers(result)
     assert [point["label"] for point in found["Chords"]] == [span.chord.symbol for span in result.chords]
     assert [int(point["frame"]) for point in found["Keys"]] == [round(s.start * 44100) for s in result.keys]
-    assert len(found.get("Beats", ())) == len(result.beats)
+    assert [int(point["frame"]) for point in found.get("Beats", ())] == [
+        round(t * 44100) for t in result.beats
+    ]
 
 
 def test_frames_are_at_the_recordings_rate(tmp_path):

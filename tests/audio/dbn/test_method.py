@@ -1,4 +1,5 @@
 import json
+import math
 
 import numpy as np
 import pytest
@@ -85,9 +86,12 @@ def test_works_with_every_writer(song, seconds):
     result = symchord.analyze(symchord.Recording(song.samples[: int(seconds * song.rate)], song.rate))
     assert json.loads(json.dumps(result.details)) == result.details
     files = {name: render_files(result, name) for name in FORMATS if name not in ("notes", "png")}
-    assert files.pop("beats")[".beats"].count(b"\n") == len(result.beats)
-    assert files.pop("events")[".events"].count(b"\n") >= len(result.cadences)
-    assert all(next(iter(contents.values())) for contents in files.values())
+    beats = [float(line.split()[0]) for line in files["beats"][".beats"].splitlines()]
+    assert beats == pytest.approx(result.beats.tolist(), abs=1e-6)
+    assert files["events"][".events"].decode().split()[1::2] == [cadence.kind for cadence in result.cadences]
+    for name in ("chart", "chordpro", "ireal", "musicxml", "midi"):
+        again = symchord.analyze(next(iter(files[name].values())), written=True)
+        assert symbols(again) == SONG[: math.ceil(seconds / 2)], name
     assert symchord.load_analysis(files["json"][".json"]) == result
 
 

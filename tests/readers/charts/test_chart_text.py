@@ -142,8 +142,8 @@ def test_charts_as_people_save_them(data):
         ("| C | D.S.", "line 1: D.S. needs a Segno"),
         ("| C | To Coda\n| G | D.C. al Coda", "line 1: To Coda needs a Coda"),
         ("Title: Nothing", "no bars"),
-        ("|:" + " C |" * 200 + " G :| x999", "line 1: more than the limit"),
-        ("| C " * 300_000, "longer than the limit"),
+        ("|:" + " C |" * 200 + " G :| x999", "line 1: more than the limit of 100,000 bars"),
+        ("| C " * 300_000, "longer than the limit of 1,000,000 characters"),
     ],
     ids=lambda text: text[:30],
 )

@@ -137,7 +137,11 @@ def test_a_chart_that_mentions_a_link_is_still_the_chart():
 
 @pytest.mark.parametrize(
     ("rest", "message"),
-    [("W=N=S", "cut off"), ("W=N=S=C=n=[ Z", "no chords"), ("W=N=S=C=n=" + "C|" * 60_000, "limit")],
+    [
+        ("W=N=S", "cut off"),
+        ("W=N=S=C=n=[ Z", "no chords"),
+        ("W=N=S=C=n=" + "C|" * 60_000, "limit of 100,000"),
+    ],
     ids=range(3),
 )
 def test_faults(rest, message):

@@ -225,9 +225,9 @@ def test_a_backing_track_gives_each_chord_a_bar(tmp_path):
     assert symchord.load(tmp_path / "out.mid").notes["end"].max() == pytest.approx(8, abs=0.6)
 
 
-@pytest.mark.parametrize("text", ["Dm7 G7", "[G]Down the [C]lane", "C  G\nla la", "C/E G/B", "Verse: C G"])
+@pytest.mark.parametrize("text", ["Cm7 G7", "[C]Down the [G]lane", "C  G\nla la", "C/E G/B", "Verse: C G"])
 def test_a_string_may_be_a_sheet(text):
-    assert len(symchord.analyze(text).chords) == 2
+    assert [span.chord.root for span in symchord.analyze(text).chords] == ["C", "G"]
 
 
 @pytest.mark.parametrize(

@@ -143,14 +143,16 @@ def test_the_score_keeps_bars_repeats_and_marks_through_musicxml():
 @pytest.mark.parametrize(
     ("body", "cause"),
     [
-        ("C99999999", "line 5: a note is longer"),
+        ("C99999999", "line 5: a note is longer than the limit of 1024 quarters"),
         ("C" + "9" * 9000, "a note is longer"),
-        ("C/99999999", "a note is finer"),
+        ("C/99999999", "a note is finer than the limit of 1/65535"),
         ("." * 300_000, "300,000 notes"),
         ("C&" * 20, "16 overlays"),
         ("[M:999/4]", "255 beats"),
         ("".join(f"[V:{n}]" for n in range(200)), "128 voices"),
-        ("m:H=" + " ".join("y" * 50_000) + "\n" + "H" * 50, "macros expand"),
+        ("m:H=" + " ".join("y" * 50_000) + "\n" + "H" * 50, "macros expand to more than the limit of 4 MiB"),
+        ("".join(f"m:H{n}=C\n" for n in range(65)), "64 macros"),
+        ("Z1000", "999 bars"),
     ],
     ids=lambda value: value[:12],
 )
@@ -162,7 +164,9 @@ def test_limits_apply_before_anything_is_built(body, cause, monkeypatch):
 
 def test_any_signs_in_any_order_give_a_piece():
     signs = 'C ^f _B,2 z Z x/ | || :| |: [1 :|2 [ ] { } ( ) (3 > < - & && (& &) "Am" . [K:D] [V:2] [M:3/8] \n'
-    rng = random.Random(0)
+    rng, notes = random.Random(0), 0
     for _ in range(150):
         piece = abc("".join(rng.choices(signs.split(" "), k=25)))
         assert (piece.notes["start"] < piece.notes["end"]).all()
+        notes += len(piece.notes)
+    assert notes > 150

@@ -65,11 +65,6 @@ def test_humdrum():
     assert piece.timeline.to_bars([0, 1, 3])[0].tolist() == [0, 1, 2]
 
 
-def test_humdrums_analysis_spine_is_not_notes():
-    text = "**kern\t**harm\n*M2/4\t*M2/4\n*C:\t*C:\n=1\t=1\n4c\tI\n4r\tV\n==\t==\n*-\t*-\n"
-    assert in_quarters(symchord.load(text.encode())) == [(0, 1, 60)]
-
-
 def test_abc():
     piece = symchord.load(ABC.encode())
     assert in_quarters(piece)[3:6] == [(3, 4, 72), (4, 8, 70), (8, 9, 67)]
@@ -125,7 +120,7 @@ def test_other_files_are_not_scores(data):
         (KERN.replace("\t", " ").encode(), "line 2: .* tabs"),
         (KERN.replace("2C\t", "").encode(), "line 9: expected 2 spines"),
         (b"X:1\nT:No key\nCDEF|", "no K: line"),
-        (b"X:1\nK:C\nZ99999999|", "limit"),
+        (b"X:1\nK:C\nZ99999999|", "limit of 999 bars"),
         (b"X:1\nK:C\n" + b"C" * 2**22, "4 MiB"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -154,7 +149,7 @@ def test_a_notation_programs_file_is_named_with_the_way_out(data, program):
 
 
 def test_an_archive_is_not_unpacked_past_the_limit():
-    with pytest.raises(symchord.InputError, match="unpacks to more than"):
+    with pytest.raises(symchord.InputError, match="unpacks to more than the limit of 64 MiB"):
         read_score_file(packed({"b.xml": b" " * (2**26 + 1)}), "bomb")
 
 
@@ -165,8 +160,10 @@ def test_mutated_files_give_a_piece_or_our_error(text, capsys):
         data = bytearray(text.encode())
         data[rng.randrange(len(data))] = rng.choice(b"0189/|[]*=-_^,'\"\t\n z")
         with contextlib.suppress(symchord.InputError):
-            read += symchord.load(bytes(data)).duration >= 0
-    assert read and capsys.readouterr() == ("", "")
+            notes = symchord.load(bytes(data)).notes
+            assert ((notes["start"] >= 0) & (notes["start"] < notes["end"])).all()
+            read += bool(len(notes))
+    assert read > 5 and capsys.readouterr() == ("", "")
 
 
 def test_music21s_loader_with_its_urls_and_cache_is_not_used(monkeypatch, tmp_path):
@@ -174,9 +171,9 @@ def test_music21s_loader_with_its_urls_and_cache_is_not_used(monkeypatch, tmp_pa
 
     for name in ("parse", "Converter", "PickleFilter"):
         monkeypatch.delattr(converter, name)
-    for text in (ABC, KERN, XML):
+    for text, count in ((ABC, 8), (KERN, 8), (XML, 1)):
         (tmp_path / "score.bin").write_text(text, encoding="utf-8")
-        assert len(symchord.load(tmp_path / "score.bin").notes)
+        assert len(symchord.load(tmp_path / "score.bin").notes) == count
 
 
 def test_telling_the_format_does_not_import_music21():

@@ -79,7 +79,7 @@ def test_mei_with_only_printed_accidentals():
 
 
 def test_a_vast_rest_is_refused():
-    with pytest.raises(symchord.InputError, match="limit"):
+    with pytest.raises(symchord.InputError, match="limit of 999 bars"):
         symchord.load(mei('<multiRest num="99999999"/>'))
 
 

@@ -65,7 +65,7 @@ def test_an_iterator_over_a_stream():
 
 
 def test_a_lone_note_is_refused():
-    with pytest.raises(symchord.InputError):
+    with pytest.raises(symchord.InputError, match="Note"):
         symchord.load(note.Note())
 
 
