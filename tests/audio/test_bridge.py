@@ -3,23 +3,15 @@ import pytest
 
 import symchord
 from symchord.model.piece import Piece, make_notes, no_notes
-from tests.support.smf import progression
+from tests.support.collection import write_song
 from tests.support.triad_music import sounded, strummed
 
-SONG = progression((48, 60, 64, 67), (53, 60, 65, 69), (43, 59, 62, 67), ticks=1920)
 
-
-@pytest.fixture
-def song(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "song.mid").write_bytes(SONG)
-    return tmp_path / "song.mid"
-
-
-def test_notes_are_rendered_and_analysed_in_one_step(song):
+def test_notes_are_rendered_and_analysed_in_one_step(tmp_path):
+    song = write_song(tmp_path / "song.mid")
     result = symchord.analyze(song, method="dbn", beats="true")
-    assert [(s.start, s.chord.symbol) for s in result.chords] == [(0, "C"), (2, "F"), (4, "G")]
-    assert result.duration == 6 and len(result.piece.notes) == 12
+    assert [(s.start, s.chord.symbol) for s in result.chords] == [(0, "C"), (2, "F"), (4, "G"), (6, "C")]
+    assert result.duration == 8 and len(result.piece.notes) == 16
     with pytest.raises(symchord.OutputError, match="is an input"):
         result.save(song, "lab")
 

@@ -11,18 +11,14 @@ from music21 import chord, clef, converter, expressions, instrument, key, note, 
 import symchord
 from symchord import Key, OptionError
 from symchord.cli.main import main
-from symchord.writers import render_files
 from tests.support.analyses import analysis_of, random_analysis
+from tests.support.songs import rendered
 
 BALLAD = "| Eb Bb/D | Cm7 F#dim7 | Gm7b5 C7b9 | Fm7 Ab/Bb | Eb |"
 
 
 def symbols(result):
     return " ".join(span.chord.symbol for span in result.chords)
-
-
-def rendered(result, format):
-    return next(iter(render_files(result, format).values()))
 
 
 @pytest.mark.parametrize(

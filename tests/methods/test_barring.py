@@ -1,7 +1,6 @@
 """Whose bars `analyze` uses, and how the options, the stored form and the commands deal with them."""
 
 import csv
-import io
 import json
 from dataclasses import replace
 
@@ -14,6 +13,7 @@ from symchord.cli.main import main
 from symchord.model.piece import Piece, WrittenChord, make_notes
 from symchord.model.timeline import Timeline
 from symchord.writers.midi import piece_to_mido
+from tests.support.songs import rendered
 from tests.support.takes import song
 
 TAKE = song([3] * 16, free=1, lead=1.3, pickup=1, drums=True)
@@ -25,9 +25,7 @@ MISBARRED = (
 
 
 def stored(result):
-    file = io.StringIO()
-    result.save(file, "json")
-    return file.getvalue().encode()
+    return rendered(result, "json")
 
 
 def downbeat_f(result, take):

@@ -26,8 +26,12 @@ def heard(script, confidence=0.9, **options):
     return replace(result, chords=tuple(replace(s, confidence=0.3 if d else confidence) for s, d in spans))
 
 
+def rendered(result, format):
+    return FORMATS[format].render(result)
+
+
 def written(result, format):
-    return FORMATS[format].render(result).decode()
+    return rendered(result, format).decode()
 
 
 def chords_by_bar(result):

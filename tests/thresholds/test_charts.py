@@ -12,7 +12,8 @@ import symchord
 from symchord.layout.notation import notate
 from symchord.layout.roll import NON_CHORD_TONE, roll_strokes
 from symchord.model.piece import make_notes
-from tests.support.analyses import analysis_of, bars_of
+from symchord.writers.html.data import page_data
+from tests.support.analyses import FixedRivals, analysis_of, bars_of
 from tests.support.songs import BRIDGE, FIRST_A, form_of, heard, written
 
 
@@ -92,3 +93,14 @@ def test_ireal_narrows_its_bars_past_48(bars, narrowed):
     )
     page = unquote(written(symchord.analyze(f"[Verse]\n| {chart} |"), "ireal"))
     assert ("C6   |" not in page) == narrowed
+
+
+def test_the_page_has_six_rivals_with_two_inversions_of_a_chord_at_most():
+    labels = ["C", "C/3", "C/5", "D", "E", "F", "G", "A"]
+    evidence = FixedRivals(*((label, "C", cost, cost == 0) for cost, label in enumerate(labels)))
+    [[*_, rivals]] = page_data(analysis_of("C:maj", evidence=evidence))["spans"]
+    assert [cost for *_, cost in rivals] == [0, 1, 3, 4, 5, 6]
+
+
+def test_a_plot_has_ten_rows_at_most():
+    assert len(analysis_of("C:maj G:7 " * 125).plot().axes) == 10

@@ -8,6 +8,8 @@ import pytest
 import symchord
 from symchord import InputError, OptionError, Piece, Recording
 from symchord.model.piece import make_notes
+from symchord.model.timeline import Metre, Timeline
+from tests.support.analyses import analysis_of
 from tests.support.smf import chord, event, meta, smf, track
 
 
@@ -99,3 +101,34 @@ def test_a_graph_of_ten_million_edges():
     piece = Piece(make_notes(starts.repeat(4), starts.repeat(4) + 1, [60, 61, 62, 63] * 40))
     with pytest.raises(OptionError, match="over 10,000,000 edges"):
         symchord.analyze(piece, method="tps", beats="file").graph()
+
+
+@pytest.mark.parametrize(
+    ("metre", "quarters", "limit"), [((4, 4), 80_004, "20,000 bars"), ((200, 4), 80_001, "80,000 beats")]
+)
+def test_notation_has_20_000_bars_and_80_000_beats(metre, quarters, limit):
+    result = analysis_of(f"C:maj={quarters}", timeline=Timeline(metres=(Metre(0.0, *metre),)))
+    with pytest.raises(symchord.OutputError, match=f"limit of {limit}"):
+        result.save(io.StringIO(), "lilypond")
+
+
+def test_annotations_list_80_000_beats():
+    with pytest.warns(UserWarning, match="more than 80,000"):
+        analysis_of("C:maj=80001").save(io.StringIO(), "jams")
+
+
+def test_an_abc_tune_and_its_voice_each_count_as_20_signs(monkeypatch):
+    tune = b"X:1\nK:C\nC"  # The key and the note count as one each.
+    monkeypatch.setattr("symchord.readers.score.abc.limits.MOST_SIGNS", 42)
+    assert len(symchord.load(tune).notes) == 1
+    monkeypatch.setattr("symchord.readers.score.abc.limits.MOST_SIGNS", 41)
+    with pytest.raises(InputError, match="other signs"):
+        symchord.load(tune)
+
+
+def test_the_bar_repeats_of_musicxml_copy_a_million_elements(monkeypatch):
+    monkeypatch.setattr("symchord.readers.score.musicxml_measures._repeat", lambda *_: None)  # Only count.
+    sign = '<measure-style><measure-repeat type="start">1</measure-repeat></measure-style>'
+    full = f"<measure><attributes>{sign}</attributes>{'<a/>' * 10_000}</measure>"
+    with pytest.raises(InputError, match="limit of 1,000,000 elements"):
+        symchord.load(f"<score-partwise><part>{full * 51}</part></score-partwise>".encode())

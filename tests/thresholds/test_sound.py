@@ -5,7 +5,8 @@ import pytest
 
 import symchord
 from symchord import Piece, Recording
-from symchord.audio.rules.onsets import Onsets
+from symchord.audio.grammar.method import choose_settings
+from symchord.audio.rules.onsets import Onsets, find_onsets
 from symchord.audio.rules.pulse import interval_clusters, rank_periods
 from symchord.model.piece import make_notes
 from symchord.model.recording import RATE
@@ -83,3 +84,17 @@ def test_rules_offers_tempos_from_40_to_185(tempo, offered):
 @pytest.mark.parametrize(("apart", "size"), [(0.023, 2), (0.027, 1)])
 def test_rules_clusters_intervals_within_25_ms(apart, size):
     assert interval_clusters(Onsets(np.array([0, 0.5, 1 + apart]), np.ones(3)))[1].max() == size
+
+
+def test_the_defaults_of_grammar():
+    for preset, penalty in (("tuned", 10), ("paper", 1)):
+        settings = choose_settings(preset)
+        assert (settings.cutoff, settings.key_penalty) == (0.9, penalty)
+
+
+@pytest.mark.parametrize(("apart", "onsets"), [(0.045, 1), (0.08, 2)])
+def test_the_onsets_of_rules_are_50_ms_apart(apart, onsets):
+    samples, time = np.zeros(RATE, np.float32), np.arange(200) / RATE
+    for start, hertz, level in ((0.3, 3000, 1.0), (0.3 + apart, 800, 0.9)):
+        samples[int(start * RATE) :][:200] += level * np.sin(2 * np.pi * hertz * time)
+    assert len(find_onsets(samples).times) == onsets

@@ -120,6 +120,12 @@ def test_a_long_modulation_is_followed_and_no_key_is_short(find):
     assert find(key_strengths(KEY_PROFILES[[5] * 3]), 1.0).tolist() == [5] * 3
 
 
+@pytest.mark.parametrize("played", [15, 16])
+def test_a_key_lasts_at_least_sixteen_beats(played):
+    keys = best_keys(key_strengths(KEY_PROFILES[[0] * 40 + [6] * played + [0] * 40]), 1.0)
+    assert keys.tolist().count(6) == 16
+
+
 def test_the_penalty_holds_the_key():
     strengths = key_strengths(KEY_PROFILES[[0] * 40 + [7] * 20 + [0] * 40])
     assert set(best_keys(strengths, 1.0)) == {0, 7}

@@ -120,7 +120,6 @@ def test_other_files_are_not_scores(data):
         (KERN.replace("\t", " ").encode(), "line 2: .* tabs"),
         (KERN.replace("2C\t", "").encode(), "line 9: expected 2 spines"),
         (b"X:1\nT:No key\nCDEF|", "no K: line"),
-        (b"X:1\nK:C\nZ99999999|", "limit of 999 bars"),
         (b"X:1\nK:C\n" + b"C" * 2**22, "4 MiB"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
