@@ -88,12 +88,14 @@ class Timeline:
 
     @cached_property
     def _tempo_table(self) -> tuple[Floats, Floats, Floats]:
-        quarters, rates = np.array(self.tempos, dtype=float).T
+        # Each row is contiguous, or every search in it would begin by copying it.
+        quarters, rates = np.array(self.tempos, dtype=float).T.copy()
         return quarters, np.concatenate([[0.0], np.cumsum(np.diff(quarters) * rates[:-1])]), rates
 
     @cached_property
     def _metre_table(self) -> Floats:
-        return np.array([(m.quarter, m.missing, m.bar, m.bar_length, m.beat_length) for m in self.metres]).T
+        rows = [(m.quarter, m.missing, m.bar, m.bar_length, m.beat_length) for m in self.metres]
+        return np.array(rows).T.copy()
 
     @explained
     def to_seconds(self, quarters: ArrayLike) -> Floats:
