@@ -13,8 +13,8 @@ import time
 from pathlib import Path
 
 import miditoolkit
-import mido
 from chorder import Dechorder
+from lengthening import repeated
 from tables import table
 
 import symchord
@@ -88,13 +88,6 @@ def threads(folder):
         rounds = [[*per_song(1, environment), per_song(cores, environment)[0]] for _ in range(3)]
         rows.append([name, *(f"{statistics.median(times):.0f}" for times in zip(*rounds, strict=True))])
     table(["BLAS", "Alone: wall (ms)", "Processor (ms)", f"{cores} at once: wall (ms)"], rows)
-
-
-def repeated(path, times, out):
-    midi = mido.MidiFile(path)
-    once = [message for message in mido.merge_tracks(midi.tracks) if message.type != "end_of_track"]
-    mido.MidiFile(type=0, ticks_per_beat=midi.ticks_per_beat, tracks=[mido.MidiTrack(once * times)]).save(out)
-    return out
 
 
 def scaling(path):
