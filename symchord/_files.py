@@ -40,9 +40,8 @@ def refuse_to_overwrite(path: PathLike, inputs: Iterable[PathLike | None]) -> No
 
 
 @contextlib.contextmanager
-def atomic_path(path: PathLike, *, inputs: Iterable[PathLike | None] = ()) -> Iterator[Path]:
+def atomic_path(path: PathLike) -> Iterator[Path]:
     """Give a temporary path that becomes `path` only if the block ends without an error."""
-    refuse_to_overwrite(path, inputs)
     target = Path(os.path.realpath(path))
     temporary = target.parent / f".symchord-{os.getpid()}-{os.urandom(4).hex()}.part"
     try:
@@ -53,6 +52,8 @@ def atomic_path(path: PathLike, *, inputs: Iterable[PathLike | None] = ()) -> It
             return
         target.parent.mkdir(parents=True, exist_ok=True)
         yield temporary
+        with contextlib.suppress(OSError):  # A file that is replaced keeps its permissions.
+            temporary.chmod(target.stat().st_mode & 0o777)
         os.replace(temporary, target)
     except OutputError:
         raise
@@ -81,12 +82,6 @@ def write_to_open_file(
         raise
     except (OSError, ValueError) as error:
         raise OutputError(f"{name}: cannot write: {getattr(error, 'strerror', None) or error}") from error
-
-
-def write_atomically(path: PathLike, content: bytes | str, *, inputs: Iterable[PathLike | None] = ()) -> None:
-    """Write all of `content` to `path` or leave `path` as it was. Text is written as UTF-8."""
-    with atomic_path(path, inputs=inputs) as temporary:
-        temporary.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
 
 
 def label_files(path: PathLike) -> list[Path]:

@@ -14,7 +14,6 @@ from pathlib import Path
 
 import numpy as np
 
-from symchord._files import write_atomically
 from symchord.api.load import load
 from symchord.errors import MissingDependencyError, SymchordError
 from symchord.model.piece import Piece
@@ -23,6 +22,7 @@ from symchord.theory.key import KEYS
 from symchord.training.examples import Example, read_folder
 from symchord.training.variation import top_line
 from symchord.writers.midi import piece_to_mido
+from symchord.writers.policy import write_outputs
 
 _LIBRARY = Path("/usr/share/mma/lib")
 _BARS = 48
@@ -111,10 +111,8 @@ def arrange_excerpt(
     for suffix, names in labels.items():
         starts = [beat for beat, name in enumerate(names) if beat == 0 or name != names[beat - 1]]
         spans = zip(starts, [*starts[1:], len(names)], strict=True)
-        write_atomically(
-            out.with_suffix(suffix),
-            "".join(f"{times[a]:.4f}\t{times[b]:.4f}\t{names[a]}\n" for a, b in spans),
-        )
+        text = "".join(f"{times[a]:.4f}\t{times[b]:.4f}\t{names[a]}\n" for a, b in spans)
+        write_outputs({out.with_suffix(suffix): text})
     return True
 
 
