@@ -90,9 +90,11 @@ class Task:
 
 def is_path(source: Any) -> bool:
     """Whether a source names a file, as against being a chart in a string."""
-    if isinstance(source, str):
-        return "|" not in source or os.path.exists(source)
-    return isinstance(source, os.PathLike)
+    if isinstance(source, str) and not os.path.exists(source):
+        from symchord.readers.identify import is_in_memory
+
+        return not is_in_memory(source)
+    return isinstance(source, str | os.PathLike)
 
 
 def name_of(source: Any) -> str:

@@ -162,7 +162,7 @@ def _run_one(args: argparse.Namespace, options: dict[str, Any]) -> None:
     path, output = args.paths[0], None if args.output == STANDARD_STREAM else args.output
     format = args.formats[0] if args.formats else format_of(output) if output else "text"
     inputs = ["/dev/stdin" if path == STANDARD_STREAM else path, *files_named_in(options)]
-    if args.out and not os.path.exists(path) and "|" in path:
+    if args.out and not _names_a_file(path):
         raise OptionError("a chart in quotes has no name to give a file in --out DIR; use -o FILE")
     if output:
         check_outputs([output], inputs)
@@ -182,6 +182,12 @@ def _run_one(args: argparse.Namespace, options: dict[str, Any]) -> None:
         write_one(analysis, inputs, args.out, args.formats or [format])
     else:
         print_content(FORMATS[format].render(analysis), for_people=format in _FOR_PEOPLE)
+
+
+def _names_a_file(path: str) -> bool:
+    from symchord.batch.task import is_path
+
+    return is_path(path)
 
 
 def _analyze(path: str, options: dict[str, Any], args: argparse.Namespace) -> "Analysis":

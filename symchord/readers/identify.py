@@ -86,9 +86,14 @@ def is_one_source(given: object) -> bool:
     """As against a collection of sources. Scores, MIDI objects and open files can be iterated too."""
     if isinstance(given, str | bytes | bytearray | memoryview | os.PathLike) or hasattr(given, "read"):
         return True
+    is_opus = Source(given).is_from("music21") and hasattr(given, "scores")
+    return not is_opus and is_in_memory(given)
+
+
+def is_in_memory(given: object) -> bool:
+    """Whether an object or a string is music itself, and no file."""
     source = Source(given)
-    is_opus = source.is_from("music21") and hasattr(given, "scores")
-    return not is_opus and any(format.test(source) for format in INPUT_FORMATS if format.in_memory)
+    return any(format.test(source) for format in INPUT_FORMATS if format.in_memory)
 
 
 def is_sound_file(path: Path) -> bool:

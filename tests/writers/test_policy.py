@@ -133,3 +133,16 @@ def test_scores_go_to_an_open_file():
     scores.save("scores.csv")
     scores.save(text := io.StringIO(), "csv")
     assert text.getvalue() == Path("scores.csv").read_text()
+
+
+def test_a_song_sheet_in_quotes_gives_no_name_to_a_file(capsys):
+    status, _, [line] = run(capsys, "analyze", "Am F C/G G", "--out", "results")
+    assert status == 2 and "a chart in quotes has no name" in line and not os.listdir()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions")
+def test_a_private_file_stays_private_when_it_is_replaced():
+    Path("song.json").touch(0o600)
+    IN_C.save("song.json")
+    assert os.stat("song.json").st_mode & 0o777 == 0o600
+    assert symchord.load_analysis("song.json") == IN_C
