@@ -122,9 +122,12 @@ def analyze_source(version: str, packed_task: bytes, packed_source: bytes) -> by
 
 @functools.lru_cache(maxsize=4)
 def _install(packed_task: bytes) -> tuple[Task, tempfile.TemporaryDirectory[str]]:
-    """The task with the files of its options on this disk, where they last as long as the folder object."""
-    task, folder = unpack_task(packed_task), tempfile.TemporaryDirectory(prefix="symchord-")
-    options = dict(task.options)
+    """The task with the files of its options on this disk, where they last as long as the folder object.
+
+    It lies in the worker's own space, which Dask clears even after a worker that was killed.
+    """
+    task, space = unpack_task(packed_task), require("distributed", "cluster").get_worker().local_directory
+    folder, options = tempfile.TemporaryDirectory(prefix="symchord-", dir=space), dict(task.options)
     for name, value in task.options.items():
         if isinstance(value, _Files):
             Path(folder.name, name).mkdir()

@@ -47,11 +47,14 @@ def find_melisma(
     return Melisma(meter, harmony, time_limit)
 
 
-def run_melisma(melisma: Melisma, note_list: str) -> str:
-    """What `harmony` prints for these notes. `InputError` if it takes too long or finds no chords."""
+def run_melisma(melisma: Melisma, note_list: str, within: str | None = None) -> str:
+    """What `harmony` prints for these notes. `InputError` if it takes too long or finds no chords.
+
+    Its scratch folder is made `within` another, by default the system's.
+    """
     deadline = time.monotonic() + melisma.time_limit
     # Both programs read any file called `parameters` in the current folder, so they get an empty one.
-    with tempfile.TemporaryDirectory(prefix="symchord-melisma-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="symchord-melisma-", dir=within) as scratch:
         notes, beats, chords = (Path(scratch, name) for name in ("piece.notes", "beats", "chords"))
         notes.write_bytes(note_list.encode())
         _run((*melisma.meter, notes.name), notes, beats, deadline, melisma.time_limit)

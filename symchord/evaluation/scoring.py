@@ -3,9 +3,10 @@
 import contextlib
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from symchord.api.load import load
@@ -50,6 +51,7 @@ class Case:
     music: Sequence[Path | Piece]
     estimates: Mapping[str, Estimate]
     reading: Mapping[str, Any] = field(default_factory=dict)
+    scratch: str | None = None  # A folder that is removed after the run.
 
 
 class _Scored(NamedTuple):
@@ -138,7 +140,7 @@ class _Scorer:
         notes = note_list(piece.notes)
         if not notes:
             raise InputError("there are no pitched notes")
-        output = run_melisma(run.melisma, notes)
+        output = run_melisma(run.melisma, notes, self._case.scratch)
         if run.keep:
             kept = {run.keep / f"{self._case.name}.melisma": output}
             kept_notes = run.keep / f"{self._case.name}.notes"
@@ -164,20 +166,18 @@ class _Scoring(Task):
         return _Scorer(source).run()
 
 
-def score_cases(
-    cases: Sequence[Case],
-    *,
-    common: bool,
-    jobs: int = 1,
-    progress: bool = False,
-    warnings: Iterable[str] = (),
-) -> Evaluation:
+def score_cases(cases: Sequence[Case], *, common: bool, jobs: int = 1, progress: bool = False) -> Evaluation:
     """Score pieces that all have the same systems."""
     systems = tuple(cases[0].estimates)
     scored: dict[str, _Scored] = {}
     unscored: dict[str, str] = {}
-    results = run_all(_Scoring({}), cases, jobs=count_jobs(jobs, None), scheduler=None, in_order=True)
-    with contextlib.closing(results):
+    with contextlib.ExitStack() as stack:
+        if any(isinstance(estimate, MelismaRun) for estimate in cases[0].estimates.values()):
+            # A worker that is killed, as all are on Ctrl-C, cannot clear up after itself.
+            scratch = stack.enter_context(TemporaryDirectory(prefix="symchord-", ignore_cleanup_errors=True))
+            cases = [replace(case, scratch=scratch) for case in cases]
+        results = run_all(_Scoring({}), cases, jobs=count_jobs(jobs, None), scheduler=None, in_order=True)
+        stack.callback(results.close)
         for case, result in _with_bar(results, len(cases)) if progress else results:
             if isinstance(result, SymchordError) and not isinstance(result, InputError):
                 result = _after_a_crash(case, str(result))
@@ -194,7 +194,7 @@ def score_cases(
         tuple(scored),
         tuple(Problem(*pair, o.status, o.reason) for pair, o in outcomes.items() if o.status != "ok"),
         unscored,
-        tuple(dict.fromkeys([*warnings, *(line for piece in scored.values() for line in piece.warnings)])),
+        tuple(dict.fromkeys(line for piece in scored.values() for line in piece.warnings)),
         outcomes,
         tuple(path for case in cases for path in _files_of(case)),
     ).select(common=common)
@@ -244,7 +244,7 @@ def _completed(scored: Mapping[str, _Scored], system: str) -> dict[str, PieceRes
 def _after_a_crash(case: Case, reason: str) -> _Scored | SymchordError:
     """A piece that takes its worker down counts as failed, for every system that was to be run on it."""
     stored = {name: e for name, e in case.estimates.items() if not isinstance(e, MethodRun | MelismaRun)}
-    result = _Scorer(Case(case.name, case.reference, case.music, stored, case.reading)).run()
+    result = _Scorer(replace(case, estimates=stored)).run()
     if isinstance(result, _Scored):
         result.outcomes.update(
             {name: PieceResult("failed", {}, reason) for name in set(case.estimates) - set(stored)}

@@ -59,6 +59,19 @@ def test_a_model_travels_to_the_workers(local_cluster, songs, capsys):
     assert status != 0 and "mine.npz" in line
 
 
+def test_workers_keep_the_files_of_options_where_dask_clears_them(local_cluster, songs):
+    shutil.copy(SHIPPED, "left.npz")
+    [outcome] = analyze_many(songs[0], scheduler=local_cluster.scheduler_address, model="left.npz")
+    spaces = [worker["local_directory"] for worker in local_cluster.scheduler_info["workers"].values()]
+    assert outcome.analysis and any(any(Path(space).rglob("left.npz")) for space in spaces)
+
+
+def test_a_song_sheet_in_a_string_is_no_file(local_cluster):
+    sheet, missing = analyze_many(["Am F C G", "Am.mid"], scheduler=local_cluster.scheduler_address)
+    assert [span.chord.symbol for span in sheet.analysis.chords] == ["Am", "F", "C", "G"]
+    assert "Am.mid: No such file" in str(missing.error)
+
+
 def test_a_worker_lost_half_way_loses_nothing(local_cluster, songs):
     results = []
     for outcome in analyze_many(songs, scheduler=local_cluster.scheduler_address):
@@ -69,6 +82,7 @@ def test_a_worker_lost_half_way_loses_nothing(local_cluster, songs):
 
 
 def test_only_the_source_that_kills_workers_fails(local_cluster, songs):
+    local_cluster.wait_for_workers(2, timeout=120)  # Dask does not replace one that dies as it starts.
     outcomes = list(
         analyze_many([*songs[:3], Fatal(), *songs[3:6]], scheduler=local_cluster.scheduler_address)
     )

@@ -33,13 +33,17 @@ def test_a_piece_without_chords_is_counted_and_the_rest_go_on(tmp_path):
     assert result.problems == (("theirs", "early", "failed", "Melisma gave no chords"),)
 
 
-def test_a_piece_that_kills_its_worker_is_counted(tmp_path):
+def test_a_piece_that_kills_its_worker_is_counted_and_leaves_nothing(tmp_path, monkeypatch):
+    (scratch := tmp_path / "tmp").mkdir()
+    monkeypatch.setenv("TMPDIR", str(scratch))
+    monkeypatch.setattr("tempfile.tempdir", None)
     write_cadence(tmp_path / "set", "song")
     fatal = f"if os.getppid() != {os.getpid()}: os.kill(os.getppid(), 9)"
     methods = {"theirs": {"method": "melisma", "programs": stand_in_melisma(tmp_path / "bin", meter=fatal)}}
     result = compare(tmp_path / "set", methods=methods, estimates={"labels": tmp_path / "set"}, jobs=2)
     assert "worker died" in result.problems[0].reason
     assert [result.total(system=name) for name in result.systems] == [0, 100]
+    assert list(scratch.iterdir()) == []
 
 
 def test_the_time_limit_ends_the_program_and_its_children(tmp_path):
