@@ -16,8 +16,8 @@ from renderings import (
     print_table,
 )
 
-from symchord.audio.rules.chroma import note_spectrum
-from symchord.audio.rules.method import STAGES, analyze_grid, find_beats
+from symchord.audio.triad_rules.chroma import note_spectrum
+from symchord.audio.triad_rules.method import STAGES, analyze_grid, find_beats
 from symchord.model.analysis import Analysis
 from symchord.theory.key import key_index
 

@@ -13,7 +13,7 @@ METHODS = {
         Method("dbn", FROM_SOUND, Lazy("audio.dbn.method:analyze_material")),
         Method("meter-hmm", FROM_SOUND, Lazy("audio.meter_hmm.method:analyze_material")),
         Method("grammar", FROM_SOUND, Lazy("audio.grammar.method:analyze_material")),
-        Method("rules", FROM_SOUND, Lazy("audio.rules.method:analyze_material")),
+        Method("rules", FROM_SOUND, Lazy("audio.triad_rules.method:analyze_material")),
     )
 }
 WRITTEN = Method("written", FROM_CHORDS, Lazy("symbolic.written:analyze_written"))

@@ -6,8 +6,8 @@ import pytest
 import symchord
 from symchord import Piece, Recording
 from symchord.audio.grammar.method import choose_settings
-from symchord.audio.rules.onsets import Onsets, find_onsets
-from symchord.audio.rules.pulse import interval_clusters, rank_periods
+from symchord.audio.triad_rules.onsets import Onsets, find_onsets
+from symchord.audio.triad_rules.pulse import interval_clusters, rank_periods
 from symchord.model.piece import make_notes
 from symchord.model.recording import RATE
 from symchord.synthesis.general_midi import perform

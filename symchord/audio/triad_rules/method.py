@@ -7,10 +7,10 @@ import numpy as np
 from symchord._choices import check_choice
 from symchord.audio.beats import NO_BEAT, Grid, beat_grid, grid_from_beats
 from symchord.audio.material import Material
-from symchord.audio.rules import checks
-from symchord.audio.rules.chroma import COMPRESSION, note_spectrum
-from symchord.audio.rules.onsets import find_onsets
-from symchord.audio.rules.pulse import beat_onsets, interpolate_beats, rank_periods
+from symchord.audio.triad_rules import checks
+from symchord.audio.triad_rules.chroma import COMPRESSION, note_spectrum
+from symchord.audio.triad_rules.onsets import find_onsets
+from symchord.audio.triad_rules.pulse import beat_onsets, interpolate_beats, rank_periods
 from symchord.audio.triads import NoteSpectrum, chroma_details, mean_chroma, name_chords
 from symchord.harmony.assemble import assemble
 from symchord.model.analysis import Analysis

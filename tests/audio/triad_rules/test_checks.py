@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from symchord.audio.rules import checks
+from symchord.audio.triad_rules import checks
 from tests.support.triad_music import row, triad_number
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import symchord
-from symchord.audio.rules.method import STAGES
+from symchord.audio.triad_rules.method import STAGES
 from tests.support.analyses import symbols_of
 from tests.support.triad_music import SONG, sounded, strummed
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symchord.audio.rules.onsets import Onsets
+from symchord.audio.triad_rules.onsets import Onsets
 from symchord.model.timeline import Floats
 
 MARGIN = 0.025  # Seconds.

@@ -3,8 +3,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from symchord.audio.rules.onsets import Onsets, band_rises, find_onsets
-from symchord.audio.rules.pulse import beat_onsets, interpolate_beats, interval_clusters, rank_periods
+from symchord.audio.triad_rules.onsets import Onsets, band_rises, find_onsets
+from symchord.audio.triad_rules.pulse import beat_onsets, interpolate_beats, interval_clusters, rank_periods
 from symchord.model.recording import RATE
 
 
