@@ -2,6 +2,7 @@
 
 import colorsys
 import io
+from functools import cache
 
 from matplotlib import font_manager
 from matplotlib.figure import Figure
@@ -40,6 +41,7 @@ def png_bytes(figure: Figure) -> bytes:
     return out.getvalue()
 
 
+@cache
 def lane_colour(hue: int | None, lightness: float = 0.84) -> tuple[float, float, float] | str:
     """The page's colour for a chord or key; grey where there is none."""
     return PANEL if hue is None else colorsys.hls_to_rgb(hue / 360, lightness, 0.62)

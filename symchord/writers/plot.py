@@ -2,13 +2,15 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 
@@ -34,6 +36,8 @@ _WIDTH, _LEFT, _RIGHT, _HEADING, _ROW, _ROW_GAP = 12.0, 0.55, 0.25, 0.75, 2.5, 0
 # Heights within a row, from 0 to 1.
 _NOTES_TOP, _CHORDS_TOP, _KEYS_TOP = 0.66, 0.845, 0.93
 _LETTER = 0.64  # A typical character's width as a share of the font size.
+_SMALLEST_TYPE, _LARGEST_TYPE = 6, 9
+_BOXES_IN_A_PATH = 200  # matplotlib snaps a path to the pixels only if it has under 1,024 corners.
 _STROKE_STYLES: dict[int, dict[str, Any]] = {
     PEDAL: {"label": "pedal", "facecolor": style.TONE, "linewidth": 0, "alpha": 0.25},
     CHORD_TONE: {"label": "chord tone", "facecolor": style.TONE, "edgecolor": "white", "linewidth": 0.2},
@@ -63,13 +67,14 @@ def plot(analysis: Analysis, start: float | None = None, end: float | None = Non
 
     bars = [bar for line in chart_lines(analysis) for bar in line] if analysis.timeline.metrical else []
     edges = _row_edges(start, end, rows, [bar.start for bar in bars])
+    numerals, pitches = dict(zip(analysis.chords, analysis.numerals(), strict=True)), pitch_range(strokes)
     longest = float(np.diff(edges).max(initial=0.0))
     for number, (first, last) in enumerate(zip(edges, edges[1:], strict=False)):
         bottom = height - _HEADING - _ROW - number * (_ROW + _ROW_GAP)
         width = (_WIDTH - _LEFT - _RIGHT) * (last - first) / longest
         axes = figure.add_axes((_LEFT / _WIDTH, bottom / height, width / _WIDTH, _ROW / height))
-        row = _Row(axes, first, last, width, pitch_range(strokes))
-        row.draw_lanes(analysis)
+        row = _Row(axes, first, last, width, pitches)
+        row.draw_lanes(analysis, numerals)
         row.draw_bars([(bar.start, bar.number) for bar in bars if first <= bar.start < last])
         row.draw_notes(_overlapping(strokes, first, last))
     if has_notes(analysis) and len(strokes):
@@ -125,6 +130,9 @@ class _Row:
         axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: clock(max(seconds, 0), decimals)))
         axes.tick_params(labelsize=8, labelcolor=style.FAINT, color=style.RULE, length=3)
         axes.grid(False)
+        # Otherwise every tick is measured again at each drawing, to place labels that are empty.
+        axes.xaxis.set_label_coords(0.5, -0.1)
+        axes.yaxis.set_label_coords(-0.35 / inches, 0.5)
         axes.spines[["top", "right", "left"]].set_visible(False)
         axes.spines["bottom"].set_color(style.RULE)
         axes.hlines(octaves, start, end, color=style.RULE, linewidth=0.3, zorder=1)
@@ -135,18 +143,29 @@ class _Row:
     def boxes(
         self, left: ArrayLike, right: ArrayLike, bottom: ArrayLike, top: ArrayLike, **look: Any
     ) -> None:
-        corners = np.broadcast_arrays(left, bottom, right, bottom, right, top, left, top)
-        self.axes.add_collection(
-            PolyCollection(np.stack(corners, -1).reshape(-1, 4, 2), **look), autolim=False
-        )
+        """Boxes of one colour share their paths, for matplotlib's cost goes by the path."""
+        edges = np.broadcast_arrays(left, bottom, right, bottom, right, top, left, top)
+        corners = np.stack(edges, -1).reshape(-1, 4, 2)
+        colours, by_colour = look.pop("facecolor"), defaultdict(list)
+        for index, colour in enumerate(colours if isinstance(colours, list) else [colours] * len(corners)):
+            by_colour[colour].append(index)
+        groups = [
+            (colour, own[first : first + _BOXES_IN_A_PATH])
+            for colour, own in by_colour.items()
+            for first in range(0, len(own), _BOXES_IN_A_PATH)
+        ]
+        paths = [Path.make_compound_path_from_polys(corners[own]) for _, own in groups]
+        shapes = PathCollection(paths, facecolor=[colour for colour, _ in groups], **look)
+        self.axes.add_collection(shapes, autolim=False)
 
     def label(self, span: ChordSpan | KeySpan, texts: Sequence[str], share: float, **look: Any) -> bool:
         """Write the first text that fits, a little smaller if need be. True if that is the very first."""
         left = max(span.start, self.start)
         room = (min(span.end, self.end) - left) * self.points_per_second - 3
         for text in filter(None, texts):
-            size = min(room / (_LETTER * len(text)), 9)
-            if size >= 6:
+            # In half points, since each new size is a new search through the fonts.
+            size = min(math.floor(2 * room / (_LETTER * len(text))) / 2, _LARGEST_TYPE)
+            if size >= _SMALLEST_TYPE:
                 x = left + 2 / self.points_per_second
                 look = {"family": style.SANS, "color": style.INK, "usetex": False} | look
                 self.axes.text(x, self.y(share), text, size=size, va="center_baseline", **look)
@@ -158,7 +177,7 @@ class _Row:
         edge = {"edgecolor": "white", "linewidth": 0.7 if len(spans) < 200 else 0}
         self.boxes(starts, ends, self.y(bottom), self.y(top), **edge | look)
 
-    def draw_lanes(self, analysis: Analysis) -> None:
+    def draw_lanes(self, analysis: Analysis, numerals: Mapping[ChordSpan, str]) -> None:
         keys = [span for span in analysis.keys if span.end > self.start and span.start < self.end]
         key_colours = [style.lane_colour(hue(span.key.pitch_class, analysis.key)) for span in keys]
         self.lane(keys, _CHORDS_TOP + 0.005, _KEYS_TOP, facecolor=key_colours)
@@ -178,7 +197,6 @@ class _Row:
         self.boxes(
             starts, sure, self.y(_NOTES_TOP), self.y(_NOTES_TOP + 0.014), facecolor=darker, linewidth=0
         )
-        numerals = dict(zip(analysis.chords, analysis.numerals(), strict=True))
         for span in spans:
             if self.label(span, [engrave(span.chord.symbol), engrave(span.chord.root or "") + "…"], 0.8):
                 self.label(span, [engrave_roman(numerals[span])], 0.722, family=[style.SERIF, style.SANS])
@@ -194,7 +212,11 @@ class _Row:
             self.axes.vlines(shown, self.y(bottom), self.y(top), color=style.RULE, linewidth=0.6, zorder=1)
 
     def draw_notes(self, strokes: Strokes) -> None:
+        lengths = (strokes["end"] - strokes["start"]) * self.points_per_second
+        crowded = len(strokes) > 0 and np.median(lengths) < 1
         for kind, look in _STROKE_STYLES.items():
+            if crowded and kind == CHORD_TONE:  # White edges would hide the notes that they are to part.
+                look = look | {"edgecolor": style.TONE, "snap": False}
             drawn = strokes[strokes["kind"] == kind]
             pitch = drawn["pitch"]
             self.boxes(drawn["start"], drawn["end"], pitch - 0.5, pitch + 0.5, zorder=2 + kind, **look)

@@ -29,6 +29,15 @@ def test_the_plot_has_lanes_bars_and_marked_notes():
     assert [path.get_extents().bounds for path in marked.get_paths()] == [(2, 59.5, 1, 1)]
 
 
+def test_every_note_of_a_crowded_row_has_its_box():
+    notes = [(n / 10, (n + 1) / 10, (60, 64, 67)[n % 3]) for n in range(450)]
+    [axes] = analysis_of("C:maj=90", notes=notes).plot().axes
+    (shapes,) = [shapes for shapes in axes.collections if shapes.get_label() == "chord tone"]
+    boxes = [box for path in shapes.get_paths() for box in path.to_polygons()]
+    found = sorted((box[:, 0].min(), box[:, 0].max(), box[:, 1].min() + 0.5) for box in boxes)
+    assert found == notes
+
+
 def test_a_window():
     figure = CADENCE.plot(2.5, 99)
     assert figure.axes[0].get_xlim() == (2.5, 6) and "B♭" not in texts(figure)
