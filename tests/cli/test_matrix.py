@@ -7,7 +7,7 @@ import pytest
 
 import symchord
 from symchord.writers import FORMATS
-from tests.support import inputs
+from tests.support import inputs, read_back
 from tests.support.collection import contents, run
 
 CADENCE = ["C:maj", "F:maj", "G:maj", "C:maj"]
@@ -54,16 +54,60 @@ def test_every_kind_of_input_gives_the_cadence_by_name_and_through_a_pipe(music,
         assert (status, tree) == run(capsys, "tree", path)[:2] and "Dom ┬ Sub ─ IV ─ F" in tree, name
 
 
+@pytest.fixture(scope="module")
+def kinds(music, folder):
+    """A file for each kind of analysis, with its chords, which last two seconds each, and its notes."""
+    (folder / "sevenths.txt").write_text("Key: C\n| Am7 | D7/F# | G7 | C |\n")
+    block = [(2 * bar, pitch) for bar, pitches in enumerate(inputs.CADENCE) for pitch in pitches]
+    cadence = ["C", "F", "G", "C"]
+    return [
+        (music["type1 你好.mid"], cadence, block),
+        (music["tune.abc"], cadence, block),
+        (music["song.MGU"], cadence, [(0, 72), (2, 69)]),
+        (music["take.wav"], cadence, None),
+        (folder / "sevenths.txt", ["Am7", "D7/F#", "G7", "C"], []),
+        (music["stored.json"], cadence, block),
+        *((path, [], []) for path in inputs.write_chordless(folder).values()),
+    ]
+
+
 @pytest.mark.parametrize("format", FORMATS)
-def test_every_format_takes_every_kind_of_analysis(format, music, folder, tmp_path, capsys):
-    kinds = ("type1 你好.mid", "song.MGU", "chart.txt", "tune.abc", "stored.json", "take.wav")
-    paths = [*(music[name] for name in kinds), *inputs.write_chordless(folder).values()]
-    for path in paths[::3] if format == "png" else paths:
+def test_every_format_takes_every_kind_of_analysis(format, kinds, tmp_path, capsys):
+    for path, symbols, notes in kinds[::2] if format == "png" else kinds:
         out = tmp_path / (path.stem + FORMATS[format].suffix)
-        if (format, path.name) == ("notes", "take.wav"):
+        if format == "notes" and notes is None:
             assert "needs notes" in refusal(capsys, "analyze", path, "-o", out)
-        else:
-            assert run(capsys, "analyze", path, "-o", out)[0] == 0 and out.is_file(), path.name
+            continue
+        assert run(capsys, "analyze", path, "-o", out)[0] == 0, path.name
+        found, wanted = said_and_meant(format, out, symbols, notes or [])
+        assert found == wanted, path.name
+
+
+def said_and_meant(format, out, symbols, notes):
+    def near(seconds):
+        return pytest.approx(seconds, abs=0.05)
+
+    if format == "png":
+        return read_back.roots_in_plot(out), ["C D EF G A B".index(symbol[0]) for symbol in symbols]
+    if format == "beats":
+        beats = [(near(beat / 2), beat % 4 + 1) for beat in range(4 * len(symbols))]
+        found = [(float(time), int(place)) for time, place in read_back.columns(out)]
+        return [beat for beat in found if beat[0] != near(8)], beats  # A recording may end on one.
+    if format == "events":
+        cadences = [(near(6), "AC")] * bool(symbols)  # Perfect or imperfect.
+        return [(float(time), kind[1:]) for time, kind in read_back.columns(out)], cadences
+    if format == "csv-keys":
+        keys = [(0, near(8), "C major")] * bool(symbols)
+        return [(float(row["start"]), float(row["end"]), row["key"]) for row in read_back.rows(out)], keys
+    if format == "notes":
+        return sorted((int(row[1]) / 1000, int(row[3])) for row in read_back.columns(out)), sorted(notes)
+    if format == "csv-notes":
+        symbols = symbols[: len({start for start, _ in notes})]
+    found = read_back.CHORD_READERS[format](out)
+    timed = all(start is not None for start, _ in found)
+    return found, [
+        (near(2 * bar) if timed else None, read_back.of_symbol(s)) for bar, s in enumerate(symbols)
+    ]
 
 
 def test_every_command_names_what_it_cannot_read(folder, corpus, capsys):
