@@ -43,7 +43,7 @@ class Locations:
         return unicodedata.normalize("NFC", real).casefold()
 
 
-def gather(paths: Iterable[str], on_empty_folder: Callable[[str], None]) -> list[Input]:
+def gather_inputs(paths: Iterable[str], on_empty_folder: Callable[[str], None]) -> list[Input]:
     """The files given and those in the folders given, each once."""
     locations = Locations()
     inputs: dict[str, Input] = {}

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from symchord.batch.collection import Collection, Render, Rendered
-from symchord.batch.names import Input, assign_stems, gather, plain_stem
+from symchord.batch.names import Input, assign_stems, gather_inputs, plain_stem
 from symchord.batch.schedule import count_jobs, run_all
 from symchord.batch.table import check_table
 from symchord.batch.task import Task
@@ -74,7 +74,7 @@ class _Progress:
 def print_all(args: argparse.Namespace, options: dict[str, Any]) -> int:
     """Print each file's chart under its name."""
     jobs, progress = count_jobs(args.jobs, args.scheduler), _Progress()
-    paths = [item.path for item in gather(args.paths, progress.empty_folder)]
+    paths = [item.path for item in gather_inputs(args.paths, progress.empty_folder)]
     if not paths:
         return 1
     task = Task(options, Render(args.formats or ["text"], display_options(args)))
@@ -95,7 +95,7 @@ def write_all(args: argparse.Namespace, options: dict[str, Any]) -> int:
     formats = args.formats or ["text"]
     if args.table:
         check_table(args.table)
-    inputs = gather(args.paths, progress.empty_folder)
+    inputs = gather_inputs(args.paths, progress.empty_folder)
     if not inputs:
         return 1
     collection = Collection(

@@ -54,13 +54,13 @@ def add_score_options(parser: argparse.ArgumentParser) -> None:
 
 def check_score_options(args: argparse.Namespace, sources: Iterable[PathLike | None]) -> None:
     """Refuse a mistake now, not after a long run."""
-    from symchord.evaluation.report import format_of
+    from symchord.evaluation.report import report_format
     from symchord.evaluation.tally import measure_named
 
     args.out = None if args.out == "-" else args.out
     if args.out and args.plot and os.path.realpath(args.out) == os.path.realpath(args.plot):
         raise OptionError(f"{args.out}: the scores and the plot each need a file of their own")
-    args.format = args.format or (format_of(args.out) if args.out else "table")
+    args.format = args.format or (report_format(args.out) if args.out else "table")
     args.measures = [name if name == "all" else measure_named(name) for name in args.measures or ()]
     if args.plot and Path(args.plot).suffix.lower() not in _PICTURES:
         raise OptionError(f"{args.plot}: a plot's suffix must be one of {', '.join(_PICTURES)}")

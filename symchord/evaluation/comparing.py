@@ -13,7 +13,7 @@ from symchord.evaluation.evaluating import find_estimates, find_references, musi
 from symchord.evaluation.files import ESTIMATES, MELISMA, MELISMA_OR_TEXT, Files, existing, name_folders
 from symchord.evaluation.result import Evaluation
 from symchord.evaluation.scoring import Case, Estimate, score_cases
-from symchord.evaluation.systems import is_meant_for, make_system, parse_method, reading_options
+from symchord.evaluation.systems import about_reading, is_meant_for, make_system, parse_method
 from symchord.readers.identify import is_sound_file
 
 Methods = str | Sequence[str] | Mapping[str, Mapping[str, Any]]
@@ -135,7 +135,7 @@ def compare(
             reference,
             music[name],
             systems | {system: found.get(name) for system, found in stored.items()},
-            {key: value for key, value in reading_options(options).items() if "tracks" not in key},
+            {key: value for key, value in about_reading(options).items() if "tracks" not in key},
         )
         for name, reference in references.items()
     ]
@@ -206,5 +206,5 @@ def _check_systems(
         raise OptionError(f"two systems are called {name}; give the folder of estimates another name")
     methods = [settings.get("method", "learned") for settings in own.values()]
     for setting in options:
-        if not reading_options({setting: None}) and not any(is_meant_for(setting, name) for name in methods):
+        if not about_reading({setting: None}) and not any(is_meant_for(setting, name) for name in methods):
             raise OptionError(f"{setting} applies to none of the methods being compared")

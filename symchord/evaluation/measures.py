@@ -155,7 +155,7 @@ def _keys_at(rows: KeyRows, times: Floats) -> Floats:
     return np.where(times < ends[index], keys[index], np.nan)
 
 
-def key_changes(reference: KeyRows, estimate: KeyRows) -> Share:
+def key_change_score(reference: KeyRows, estimate: KeyRows) -> Share:
     """How often each changes key, in any spelling."""
 
     def count(rows: KeyRows) -> int:

@@ -39,7 +39,7 @@ _STATUSES = (*WITHOUT_ESTIMATE, "empty")
 _WIDTH = 100
 
 
-def format_of(path: PathLike) -> str:
+def report_format(path: PathLike) -> str:
     """The format that a file's suffix names."""
     for name, suffix in FORMATS.items():
         if Path(path).suffix.lower() == suffix:

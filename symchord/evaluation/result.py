@@ -8,7 +8,7 @@ from typing import Any
 from symchord._arguments import checked, explained_constructor
 from symchord._files import OpenFile, PathLike, file_name, write_to_open_file
 from symchord.evaluation.histogram import histogram_figure
-from symchord.evaluation.report import format_of, write_report
+from symchord.evaluation.report import report_format, write_report
 from symchord.evaluation.tally import Tally
 from symchord.writers.policy import write_outputs
 
@@ -95,7 +95,7 @@ class Evaluation(Tally):
         >>> Path("scores.csv").read_text().split(",")[:5]
         ['system', 'piece', 'status', 'root', 'majmin']
         """
-        text = write_report(self, format or format_of(file_name(path)))
+        text = write_report(self, format or report_format(file_name(path)))
         if isinstance(path, str | os.PathLike):
             write_outputs({path: text}, inputs=self._inputs)
         else:

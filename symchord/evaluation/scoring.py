@@ -19,7 +19,7 @@ from symchord.evaluation.measures import (
     ROOT_MEASURES,
     Share,
     chord_scores,
-    key_changes,
+    key_change_score,
     key_score,
     roman_score,
     worst_score,
@@ -212,7 +212,7 @@ def _shares(reference: Annotation, estimate: Annotation, timeline: Timeline) -> 
         shares = {measure: shares[measure] for measure in ROOT_MEASURES}
     if reference.keys and estimate.keys:
         shares["key"] = key_score(reference.keys, estimate.keys)
-        shares["changes"] = key_changes(reference.keys, estimate.keys)
+        shares["changes"] = key_change_score(reference.keys, estimate.keys)
         if "full" in shares:
             shares["roman"] = roman_score(reference.chords, reference.keys, estimate.chords, estimate.keys)
     return shares | _timed_shares(reference, estimate)

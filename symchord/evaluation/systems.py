@@ -71,13 +71,13 @@ def make_system(
 def is_meant_for(setting: str, method: str) -> bool:
     """Whether a setting given for the whole comparison reaches a method."""
     if method == "melisma":
-        return setting in reading_options({setting: None})
+        return setting in about_reading({setting: None})
     if setting not in _FOR_SOME_METHODS:
         return True
     return method in METHODS and setting in METHODS[method].settings
 
 
-def reading_options(options: Mapping[str, Any]) -> dict[str, Any]:
+def about_reading(options: Mapping[str, Any]) -> dict[str, Any]:
     """Those that `load` takes."""
     return {name: value for name, value in options.items() if name in READING_OPTIONS}
 
@@ -90,8 +90,8 @@ def default_cache() -> Path:
 
 def _melisma_run(own: Mapping[str, Any], shared: Mapping[str, Any]) -> MelismaRun:
     known = (*SETTINGS, "keep")
-    for name in sorted(set(own) - {"method", *known, *reading_options(own)}):
+    for name in sorted(set(own) - {"method", *known, *about_reading(own)}):
         raise OptionError(f"method melisma has no setting {name!r}; it has {', '.join(known)}")
     melisma = find_melisma(**{name: own[name] for name in SETTINGS if name in own})
     keep = Path(own["keep"]).expanduser() if own.get("keep") else None
-    return MelismaRun(melisma, reading_options({**shared, **own}), keep)
+    return MelismaRun(melisma, about_reading({**shared, **own}), keep)

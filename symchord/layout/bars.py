@@ -49,7 +49,7 @@ class Cell(NamedTuple):
     words: tuple[str, ...] = ()
 
 
-class ChartBar(NamedTuple):
+class ShownBar(NamedTuple):
     """One bar, or `bars` bars of one chord, the last of which is numbered `last`.
 
     `start` is in seconds. `metre` is empty unless it changes here. `label` names the section that begins
@@ -82,12 +82,12 @@ def listed_beats(analysis: Analysis) -> tuple[Floats, NDArray[np.int64]]:
     return times[:0], places[:0]
 
 
-def chart_lines(analysis: Analysis) -> list[list[ChartBar]]:
+def chart_lines(analysis: Analysis) -> list[list[ShownBar]]:
     """Lines of up to four bars, without the count-in, and folded if the analysis is displayed so.
 
     A section, a repeat, a pickup, a collapsed run and a jump in the numbers each break the line.
     """
-    lines: list[list[ChartBar]] = []
+    lines: list[list[ShownBar]] = []
     for bar in _folded_bars(analysis) if display_of(analysis).fold else _played_bars(analysis):
         last = lines[-1][-1] if lines else None
         follows = last and last.bars == bar.bars == 1 and not last.pickup and bar.number == last.number + 1
@@ -99,20 +99,20 @@ def chart_lines(analysis: Analysis) -> list[list[ChartBar]]:
     return lines
 
 
-def key_marks(analysis: Analysis, lines: list[list[ChartBar]]) -> dict[int, str]:
+def key_marks(analysis: Analysis, lines: list[list[ShownBar]]) -> dict[int, str]:
     """As `key_changes`, but in the order of these lines, which may leave chords out."""
     shown = [cell.chord for line in lines for bar in line for cell in bar.cells if not cell.held]
     changes = key_changes(replace(analysis, chords=tuple(analysis.chords[index] for index in shown)))
     return {shown[place]: name for place, name in changes.items()}
 
 
-def repeats_previous(line: list[ChartBar], index: int) -> bool:
+def repeats_previous(line: list[ShownBar], index: int) -> bool:
     """Whether a bar only prolongs the one chord of the bar to its left, so that `%` can stand for it."""
     cells = line[index].cells
     return index > 0 and len(cells) == len(line[index - 1].cells) == 1 and cells[0].held
 
 
-def _played_bars(analysis: Analysis) -> Iterator[ChartBar]:
+def _played_bars(analysis: Analysis) -> Iterator[ShownBar]:
     timeline, lead = analysis.timeline, lead_in(analysis)
     counter, shown = BarCounter(timeline), main_metre(analysis)
     begun = _chords_by_bar(analysis, counter, lead.start)
@@ -134,7 +134,7 @@ def _played_bars(analysis: Analysis) -> Iterator[ChartBar]:
     for (count, bars, cells), own in zip(filled, rows, strict=True):
         bar = counter.bar(count)
         metre = metre_name(bar.metre)
-        yield ChartBar(
+        yield ShownBar(
             number=bar.number,
             last=counter.bar(count + bars - 1).number,
             bars=bars,
@@ -147,7 +147,7 @@ def _played_bars(analysis: Analysis) -> Iterator[ChartBar]:
         shown = metre
 
 
-def _folded_bars(analysis: Analysis) -> Iterator[ChartBar]:
+def _folded_bars(analysis: Analysis) -> Iterator[ShownBar]:
     timeline, lead, bars = analysis.timeline, lead_in(analysis), notate(analysis)
     written = written_bars(analysis, bars, Folding())
     if all(own.signs == Signs() for own in written):
@@ -169,7 +169,7 @@ def _folded_bars(analysis: Analysis) -> Iterator[ChartBar]:
         is_entry = own.signs.endings or "segno" in own.signs.jumps
         cells[0] = cells[0]._replace(held=analysis.chords[cells[0].chord].chord == before and not is_entry)
         metre, before = bars[own.shown].signature, analysis.chords[cells[-1].chord].chord
-        yield ChartBar(
+        yield ShownBar(
             number=number,
             last=number,
             bars=1,

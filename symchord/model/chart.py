@@ -29,7 +29,7 @@ _STYLE_WORDS = {
 }
 
 
-class Change(NamedTuple):
+class ChartChange(NamedTuple):
     """A chord that begins `offset` quarters into its bar."""
 
     offset: float
@@ -39,7 +39,7 @@ class Change(NamedTuple):
 class ChartBar(NamedTuple):
     """One bar as played. Until its first change the chord before goes on. `tempo` counts quarters."""
 
-    changes: tuple[Change, ...]
+    changes: tuple[ChartChange, ...]
     metre: Metre = COMMON_TIME
     tempo: float = DEFAULT_TEMPO
 

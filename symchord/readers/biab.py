@@ -15,9 +15,9 @@ from symchord.model.chart import (
     DEFAULT_TEMPO,
     FASTEST_TEMPO,
     SLOWEST_TEMPO,
-    Change,
     Chart,
     ChartBar,
+    ChartChange,
     ChartNote,
     chart_to_piece,
     parse_metre,
@@ -113,7 +113,9 @@ def read_biab(data: bytes, name: str, *, metre: str | None = None, encoding: str
     tempo = _tempo(record, warnings) * slot
     bars = [
         ChartBar(
-            tuple(Change(s * slot, c) for s, c in slots.items() if s * slot < time.bar_length), time, tempo
+            tuple(ChartChange(s * slot, c) for s, c in slots.items() if s * slot < time.bar_length),
+            time,
+            tempo,
         )
         for slots in order
     ]

@@ -123,11 +123,11 @@ INPUT_FORMATS = (
         "miditoolkit", _object_from("miditoolkit", "instruments"), "objects.instruments:read_miditoolkit"
     ),
     _midi_object("symusic", _object_from("symusic", "tracks"), "objects.instruments:read_symusic"),
-    _midi_object("a partitura performance", _is_performance, "objects.partitura:read_performance"),
+    _midi_object("a partitura performance", _is_performance, "objects.partitura:read_partitura_performance"),
     InputFormat(
         "a partitura score",
         lambda source: source.is_from("partitura"),
-        _in("objects.partitura:read_score"),
+        _in("objects.partitura:read_partitura_score"),
         in_memory=True,
     ),
     _midi_object("a table of notes", _is_table, "objects.table:read_table"),
@@ -245,6 +245,6 @@ INPUT_FORMATS = (
 )
 
 
-def suffixes_of(*kinds: Holds) -> tuple[str, ...]:
+def input_suffixes(*kinds: Holds) -> tuple[str, ...]:
     """The suffixes that are taken on trust for files that hold these."""
     return tuple(suffix for format in INPUT_FORMATS if format.holds in kinds for suffix in format.suffixes)

@@ -8,14 +8,14 @@ from typing import TypeVar, cast
 
 from symchord.errors import InputError, SymchordError
 from symchord.model.piece import Piece, chart_of, is_notated, midi_of
-from symchord.readers.formats import INPUT_FORMATS, InputFormat, Music, suffixes_of
+from symchord.readers.formats import INPUT_FORMATS, InputFormat, Music, input_suffixes
 from symchord.readers.reading import AS_IT_IS, Reading
 from symchord.readers.selection import choose_tracks
 from symchord.readers.source import Source
 
 _Music = TypeVar("_Music", bound=Music)
 _SAMPLE_BYTES = 2**16
-_MUSIC_SUFFIXES = frozenset(suffixes_of("notes", "sound"))
+_MUSIC_SUFFIXES = frozenset(input_suffixes("notes", "sound"))
 _METRE_IS_FOR = "charts, and a hint when the bars are found from notes"
 _NOT_A_PIECE = {
     "sound": "this is a recording, which has no notes to load; analyze takes it as it is",

@@ -64,7 +64,7 @@ def music21_name(name: str) -> str:
     return name[0] + name[1:].replace("b", "-")
 
 
-def transposed(chord: Chord, fifths: int) -> Chord:
+def chord_moved_by(chord: Chord, fifths: int) -> Chord:
     """A chord moved along the line of fifths."""
     if not (chord.root and chord.bass and fifths):
         return chord

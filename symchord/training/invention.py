@@ -11,7 +11,7 @@ from symchord.training.exercises import played_plainly
 from symchord.training.textures import in_classical_texture
 from symchord.training.variation import as_recorded
 
-_ACCOMPANIMENTS: tuple[tuple[parts.Part, ...], ...] = (
+_ACCOMPANIMENTS: tuple[tuple[parts.Player, ...], ...] = (
     (parts.block_chords, parts.bass_line),
     (parts.block_chords, parts.bass_line, parts.arpeggio),
     (parts.broken_chords,),
@@ -19,7 +19,7 @@ _ACCOMPANIMENTS: tuple[tuple[parts.Part, ...], ...] = (
     (parts.boogie, parts.bass_line, parts.block_chords),
     (parts.power_chords, parts.bass_line, parts.block_chords),
 )
-_THIRDLESS: tuple[tuple[parts.Part, ...], ...] = (
+_THIRDLESS: tuple[tuple[parts.Player, ...], ...] = (
     (parts.power_chords,),
     (parts.power_chords, parts.bass_line),
     (parts.boogie, parts.bass_line),

@@ -25,7 +25,7 @@ class Harmony(NamedTuple):
     key: int
 
 
-Part = Callable[[list[Harmony], random.Random], Iterator[Stroke]]
+Player = Callable[[list[Harmony], random.Random], Iterator[Stroke]]
 _FIGURES = (
     (0, 2, 1, 2),
     (0, 1, 2, 1),
@@ -75,7 +75,7 @@ def harmonies(example: Example) -> list[Harmony]:
     return found
 
 
-def play(part: Part, example: Example, chords: list[Harmony], rng: random.Random, channel: int) -> Notes:
+def play(part: Player, example: Example, chords: list[Harmony], rng: random.Random, channel: int) -> Notes:
     """The notes of one invented part."""
     start, end, pitch = np.array(list(part(chords, rng))).reshape(-1, 3).T
     start, end = example.timeline.to_seconds(np.maximum([start, end], 0))

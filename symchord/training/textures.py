@@ -9,7 +9,7 @@ import numpy as np
 from symchord.theory.chord import UNKNOWN_CHORD, Chord, bass_interval, make_chord, simplify
 from symchord.training import parts
 from symchord.training.examples import Example
-from symchord.training.parts import Harmony, Part, Stroke, above, next_to, pulse
+from symchord.training.parts import Harmony, Player, Stroke, above, next_to, pulse
 
 
 def in_classical_texture(example: Example, dice: random.Random, *, plain: bool = False) -> Example:
@@ -176,7 +176,7 @@ def _octaves(chords: list[Harmony], rng: random.Random) -> Iterator[Stroke]:
     return ((start, end, pitch + lift) for start, end, pitch in _figuration(chords, rng) for lift in lifts)
 
 
-_TEXTURES: list[tuple[Part, ...]] = [
+_TEXTURES: list[tuple[Player, ...]] = [
     *[(parts.broken_chords, parts.melody)] * 2,
     *[(_walking_bass, parts.melody)] * 3,
     *[(_walking_bass, _two_voices)] * 2,

@@ -11,7 +11,7 @@ from symchord.training.grids import as_tracked, scaled, with_other_grid
 from symchord.training.performance import perform
 from symchord.training.textures import as_sounded, in_classical_texture
 
-_BAND: tuple[parts.Part, ...] = (parts.block_chords, parts.block_chords, parts.melody, parts.colour) * 2
+_BAND: tuple[parts.Player, ...] = (parts.block_chords, parts.block_chords, parts.melody, parts.colour) * 2
 _BAND += (parts.arpeggio, parts.riff, parts.power_chords, parts.blues_lick)
 _QUICKEST_RUN = 0.085  # Seconds a note.
 

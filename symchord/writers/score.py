@@ -16,7 +16,7 @@ import numpy as np
 
 from symchord.model.analysis import Analysis, ChordSpan, display_of
 from symchord.model.piece import Piece, no_notes, score_of, shift_since_reading
-from symchord.streams.chord_symbols import music21_name, to_chord_symbol, transposed
+from symchord.streams.chord_symbols import chord_moved_by, music21_name, to_chord_symbol
 from symchord.streams.isolation import MUSICXML
 from symchord.streams.placement import Movement, Staff, in_force, lay_out
 from symchord.streams.transposing import transpose_in_place
@@ -230,7 +230,7 @@ def _annotate(
     )
     for quarter, span, shown in changes:
         fifths = top.transposition(in_force(instruments, quarter)).fifths
-        insert(top, quarter, held.silenced(to_chord_symbol(transposed(span.chord, -fifths)), span.start))
+        insert(top, quarter, held.silenced(to_chord_symbol(chord_moved_by(span.chord, -fifths)), span.start))
         for mark in marks.texts(span, shown):
             insert(parts[-1], quarter, _expression(mark))
         if numeral_objects and span.roman is not None and span.key is not None:

@@ -130,7 +130,9 @@ def write_csv(analysis: Analysis, name: str = "chords") -> str:
     return csv_lines([TABLES[name].columns, *TABLES[name].rows(analysis)])
 
 
-write_keys, write_beats, write_notes = (partial(write_csv, name=name) for name in ("keys", "beats", "notes"))
+write_keys_csv, write_beats_csv, write_notes_csv = (
+    partial(write_csv, name=name) for name in ("keys", "beats", "notes")
+)
 
 
 def csv_lines(table: Iterable[Sequence[Any]]) -> str:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from symchord._text import one_line
-from symchord.layout.bars import BARS_IN_A_LINE, ChartBar, chart_lines, key_marks, repeats_previous
+from symchord.layout.bars import BARS_IN_A_LINE, ShownBar, chart_lines, key_marks, repeats_previous
 from symchord.layout.captions import (
     clock,
     facts,
@@ -104,7 +104,7 @@ def _under(label: str | None, blocks: list[list[str]]) -> list[list[str]]:
 
 
 def _bar(
-    analysis: Analysis, bar: ChartBar, keys: dict[int, str], numerals: tuple[str, ...], repeat: bool
+    analysis: Analysis, bar: ShownBar, keys: dict[int, str], numerals: tuple[str, ...], repeat: bool
 ) -> _Bar:
     entries: list[_Entry] = []
     for cell in bar.cells:

@@ -12,14 +12,14 @@ from symchord.model.chart import (
     FASTEST_TEMPO,
     MAX_BARS,
     SLOWEST_TEMPO,
-    Change,
     ChartBar,
+    ChartChange,
     parse_metre,
     style_named_in,
 )
 from symchord.model.form import LONGEST_LABEL, LONGEST_TITLE
 from symchord.model.timeline import Metre
-from symchord.readers.charts.form import ChartError, Said, WrittenBar
+from symchord.readers.charts.form import ChartError, Said, TypedBar
 from symchord.readers.charts.lines import LEFT_OUT, PASSED_OVER, Line, holds_chords, without_strays
 from symchord.readers.charts.names import Naming, chord_or_none, read_key
 from symchord.readers.charts.notices import Notices
@@ -42,7 +42,7 @@ class BarReader:
     naming: Naming
     notices: Notices
     is_sheet: bool = False
-    bars: list[WrittenBar] = field(default_factory=list)
+    bars: list[TypedBar] = field(default_factory=list)
     header: dict[str, Any] = field(default_factory=dict)
     first_text: str = ""
     metre: Metre | None = None
@@ -212,7 +212,7 @@ class BarReader:
         else:
             self._last_bar(sign.title()).signs |= {sign}
 
-    def _last_bar(self, sign: str) -> WrittenBar:
+    def _last_bar(self, sign: str) -> TypedBar:
         if not self.bars:
             raise OptionError(f"{sign} has no bar before it")
         return self.bars[-1]
@@ -240,7 +240,7 @@ class BarReader:
             # The held chord is named again, so that a repeat or a jump lands on the right one.
             for placed in self._placed([self._chord_of(cell) for cell in self.cells], metre):
                 self._add_bar(
-                    tuple(Change(*change) for change in ({0.0: self.chord} | placed).items()), metre
+                    tuple(ChartChange(*change) for change in ({0.0: self.chord} | placed).items()), metre
                 )
 
     def _placed(self, cells: list[Chord | None], metre: Metre) -> list[dict[float, Chord]]:
@@ -252,14 +252,14 @@ class BarReader:
                 raise
             return [{0.0: chord} for chord in cells if chord is not None]
 
-    def _add_bar(self, changes: tuple[Change, ...], metre: Metre) -> None:
+    def _add_bar(self, changes: tuple[ChartChange, ...], metre: Metre) -> None:
         if len(self.bars) >= MAX_BARS:
             raise OptionError(f"more than the limit of {MAX_BARS:,} bars")
         bar = ChartBar(
             changes, metre, (self.tempo or DEFAULT_TEMPO) * (metre.beat_length if self.tempo else 1)
         )
         self.bars.append(
-            WrittenBar(bar, self.line, self.opens, endings=self.endings, signs=frozenset(self.signs))
+            TypedBar(bar, self.line, self.opens, endings=self.endings, signs=frozenset(self.signs))
         )
         self.bars[-1].label, self.label = self.label, None
         self.chord = changes[-1].chord

@@ -30,7 +30,7 @@ class Said(NamedTuple):
 
 
 @dataclass
-class WrittenBar:
+class TypedBar:
     """A bar with the signs around it. `signs` holds segno, coda, to coda, fine, d.c. and d.s.
 
     `label` names the section that begins here; an empty one only ends the section before.
@@ -47,7 +47,7 @@ class WrittenBar:
     said: list[Said] = field(default_factory=list)
 
 
-def playing_order(bars: list[WrittenBar]) -> list[int]:
+def playing_order(bars: list[TypedBar]) -> list[int]:
     """Indices of the bars as played. After D.C. or D.S., repeats are not taken, except in the coda."""
     order: list[int] = []
     last_passes: list[int] = []
@@ -87,7 +87,7 @@ def playing_order(bars: list[WrittenBar]) -> list[int]:
     return before + again + order[order.index(codas[0]) :]
 
 
-def forgiving_order(bars: list[WrittenBar], notices: Notices) -> list[int]:
+def forgiving_order(bars: list[TypedBar], notices: Notices) -> list[int]:
     """As `playing_order`, but signs that cannot be followed cost only a warning."""
     try:
         return playing_order(bars)
@@ -106,7 +106,7 @@ def forgiving_order(bars: list[WrittenBar], notices: Notices) -> list[int]:
     return order
 
 
-def _sections(bars: list[WrittenBar]) -> Iterator[Iterator[list[int]]]:
+def _sections(bars: list[TypedBar]) -> Iterator[Iterator[list[int]]]:
     """Each repeated or plain stretch, as its passes. `:|` alone goes back to the end of the last repeat."""
     start = index = 0
     while index < len(bars):
@@ -135,7 +135,7 @@ def _passes(body: range, times: int, endings: dict[int, range]) -> Iterator[list
     return ([*body, *endings.get(number, ())] for number in range(1, times + 1))
 
 
-def _endings(bars: list[WrittenBar], index: int) -> tuple[dict[int, range], int, int]:
+def _endings(bars: list[TypedBar], index: int) -> tuple[dict[int, range], int, int]:
     """The bars of each numbered ending from `index`, the number of passes, and the index after them."""
     endings: dict[int, range] = {}
     line, repeated = bars[index].line, 0
@@ -153,7 +153,7 @@ def _endings(bars: list[WrittenBar], index: int) -> tuple[dict[int, range], int,
     return endings, repeated + 1, index
 
 
-def _closing_bar(bars: list[WrittenBar], first: int) -> int | None:
+def _closing_bar(bars: list[TypedBar], first: int) -> int | None:
     for index in range(first, len(bars)):
         if index > first and (bars[index].opens or bars[index].endings):
             break

@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass, field
 
 from symchord.errors import OptionError
-from symchord.model.chart import COMMON_TIME, DEFAULT_TEMPO, Change, ChartBar, parse_metre
+from symchord.model.chart import COMMON_TIME, DEFAULT_TEMPO, ChartBar, ChartChange, parse_metre
 from symchord.model.form import SECTION_NAME
 from symchord.model.timeline import Metre
 from symchord.readers.charts.bars import place_in_bar
-from symchord.readers.charts.form import WrittenBar
+from symchord.readers.charts.form import TypedBar
 from symchord.readers.charts.lines import NOT_UNDERSTOOD
 from symchord.readers.charts.names import chord_or_none
 from symchord.readers.charts.notices import Notices
@@ -51,9 +51,9 @@ class _Bar:
         return not "".join(self.cells).strip()
 
 
-def read_bars(music: str, metre: Metre | None, tempo: int | None, notices: Notices) -> list[WrittenBar]:
+def read_bars(music: str, metre: Metre | None, tempo: int | None, notices: Notices) -> list[TypedBar]:
     """The bars as written, each with its number in place of a line. `metre` overrides the song's own."""
-    written: list[WrittenBar] = []
+    written: list[TypedBar] = []
     texts: list[str] = []
     chord, is_filled = NO_CHORD, False
     for bar in _without_padding(_split(music, notices)):
@@ -69,7 +69,7 @@ def read_bars(music: str, metre: Metre | None, tempo: int | None, notices: Notic
         for changes in contents:
             kept = tuple(change for change in changes if change.offset < time.bar_length)
             quarters = tempo * time.beat_length if tempo else DEFAULT_TEMPO
-            written.append(WrittenBar(ChartBar(kept, time, quarters), len(written) + 1))
+            written.append(TypedBar(ChartBar(kept, time, quarters), len(written) + 1))
             texts.append("")
             chord = kept[-1].chord
         written[first].opens |= bar.opener == "{"
@@ -144,7 +144,7 @@ def _without_padding(bars: list[_Bar]) -> list[_Bar]:
     return kept
 
 
-def _changes(cells: list[str], held: Chord, metre: Metre, notices: Notices) -> tuple[Change, ...]:
+def _changes(cells: list[str], held: Chord, metre: Metre, notices: Notices) -> tuple[ChartChange, ...]:
     """Chords fall on the beat nearest to their cell. Evenly spaced ones share the bar as in a text chart."""
     places, chords, chord = [], [], held
     for place, cell in enumerate(cells):
@@ -153,7 +153,7 @@ def _changes(cells: list[str], held: Chord, metre: Metre, notices: Notices) -> t
             places.append(place)
             chords.append(chord)
     if not chords:
-        return (Change(0.0, held),)
+        return (ChartChange(0.0, held),)
     units = metre.numerator if len(chords) > metre.beats or len(cells) == metre.numerator else metre.beats
     beats = [int(place * units / len(cells) + 0.5) for place in places]
     is_even = len({b - a for a, b in zip(places, places[1:], strict=False)}) < 2 and not places[0]
@@ -165,7 +165,7 @@ def _changes(cells: list[str], held: Chord, metre: Metre, notices: Notices) -> t
             placed = {metre.bar_length * index / len(chords): chord for index, chord in enumerate(chords)}
     else:
         placed = {metre.bar_length * beat / units: chord for beat, chord in zip(beats, chords, strict=True)}
-    return tuple(Change(*change) for change in ({0.0: held} | placed).items())
+    return tuple(ChartChange(*change) for change in ({0.0: held} | placed).items())
 
 
 def _chord(cell: str, before: Chord, notices: Notices) -> Chord:
@@ -182,7 +182,7 @@ def _chord(cell: str, before: Chord, notices: Notices) -> Chord:
     return UNKNOWN_CHORD if chord is None else chord
 
 
-def _mark_form(bars: list[WrittenBar], texts: list[str], notices: Notices) -> None:
+def _mark_form(bars: list[TypedBar], texts: list[str], notices: Notices) -> None:
     """Turn coda signs, and texts such as `D.S. al Coda`, `Fine` and `3x`, into a text chart's signs."""
     codas = [bar for bar in bars if "coda" in bar.signs]
     for bar in codas[:-1]:
@@ -204,7 +204,7 @@ def _mark_form(bars: list[WrittenBar], texts: list[str], notices: Notices) -> No
         _jump_to_ending(bars, *wanted, notices)
 
 
-def _jump_to_ending(bars: list[WrittenBar], jump: int, number: int, notices: Notices) -> None:
+def _jump_to_ending(bars: list[TypedBar], jump: int, number: int, notices: Notices) -> None:
     """`D.C. al 3rd ending`: an ending that is written after the jump is a coda by another name."""
     first = next((index for index in range(1, jump + 1) if bars[index].endings == (1,)), None)
     later = next((bar for bar in bars[jump + 1 :] if bar.endings == (number,)), None)

@@ -8,13 +8,13 @@ from itertools import accumulate
 from symchord.model.chart import Chart
 from symchord.model.form import Outline, Repeats, Signs, Syllable
 from symchord.model.origin import Marker
-from symchord.readers.charts.form import Said, WrittenBar
+from symchord.readers.charts.form import Said, TypedBar
 
 _SUNG_SHARE = 0.9  # Of a chord's bar, over which its words are spread. They have an order but no timing.
 
 
 def with_outline(
-    chart: Chart, bars: list[WrittenBar], order: list[int], count_in: int = 0, opening: Sequence[Said] = ()
+    chart: Chart, bars: list[TypedBar], order: list[int], count_in: int = 0, opening: Sequence[Said] = ()
 ) -> Chart:
     """`chart` has the bars of `order`. `opening` is what is said before the first chord."""
     counted = chart.bars[0]._replace(changes=())
@@ -57,7 +57,7 @@ def _spread(said: Sequence[Said], start: float, length: float) -> Iterator[tuple
     return ((start + length * place / len(said), item) for place, item in enumerate(said))
 
 
-def _labels(bars: list[WrittenBar], order: list[int]) -> Iterator[tuple[int, str]]:
+def _labels(bars: list[TypedBar], order: list[int]) -> Iterator[tuple[int, str]]:
     """Where in the playing order each section begins. A repeat within one section does not begin another."""
     if not any(bar.label for bar in bars):
         return
@@ -70,5 +70,5 @@ def _labels(bars: list[WrittenBar], order: list[int]) -> Iterator[tuple[int, str
             yield place, (labels[current] or "") if current >= 0 else ""
 
 
-def _signs(bar: WrittenBar) -> Signs:
+def _signs(bar: TypedBar) -> Signs:
     return Signs(bar.opens, bar.times * bar.closes, bar.endings, bar.signs)

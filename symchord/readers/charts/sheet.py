@@ -26,7 +26,7 @@ _WIDEST_GAP = 200  # Columns between two chords.
 _TAKEN_FOR_WORDS = "lines that could be chords, but were taken for lyrics or labels"
 
 
-def song_lines(text: str, notices: Notices) -> list[Line]:
+def read_lines(text: str, notices: Notices) -> list[Line]:
     """The lines in the order of playing, with no blank, doubt or list left among them."""
     raws = re.split(r"\r\n|[\r\n]", _TAB_SITE_MARKUP.sub("", text.removeprefix("\ufeff")))
     plain = [with_brackets(" ".join(raw.split())) for raw in raws]

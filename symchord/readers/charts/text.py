@@ -11,7 +11,7 @@ from symchord.readers.charts.lines import Line, is_sure, is_usual, tablature, wi
 from symchord.readers.charts.names import naming_of
 from symchord.readers.charts.notices import Notices
 from symchord.readers.charts.outline import with_outline
-from symchord.readers.charts.sheet import song_lines
+from symchord.readers.charts.sheet import read_lines
 from symchord.readers.charts.words import clean_line, words
 from symchord.readers.reading import Reading
 from symchord.readers.source import Source
@@ -89,7 +89,7 @@ def read_chart(text: str, name: str, *, metre: str | None = None) -> Chart:
         raise InputError(f"{name}: longer than the limit of {MAX_CHARACTERS:,} characters for a chart")
     forced_metre, notices = None if metre is None else parse_metre(metre), Notices()
     try:
-        lines = song_lines(text, notices)
+        lines = read_lines(text, notices)
         runs = [line for line in lines if line.kind == "run"]
         symbols = {w.text for line in lines if line.kind in ("run", "bars") for w in line.words if w.chord}
         key = next((line.text for line in lines if (line.kind, line.name) == ("header", "key")), "")
@@ -133,7 +133,7 @@ def _no_timing(runs: list[Line], lines: list[Line]) -> list[str]:
 def _is_song(text: str, *, surely: bool, least: int = 1) -> bool:
     text = text[:_SNIFFED_CHARACTERS]
     try:
-        lines = song_lines(text, Notices())
+        lines = read_lines(text, Notices())
     except ChartError:  # Only ChordPro's limits are met this early.
         return True
     played = [line for line in lines if _is_plainly_chords(line)]

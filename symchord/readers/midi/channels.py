@@ -38,7 +38,7 @@ class _Table:
 
 
 @dataclass
-class Strokes(_Table):
+class Keystrokes(_Table):
     """Keys as they are struck and released."""
 
     releases: Floats
@@ -100,7 +100,7 @@ class Controls(_Table):
         return np.append(order, -1), np.searchsorted(self.lanes[order] * stride + order, wanted)
 
 
-def apart(strokes: Strokes, controls: Controls) -> tuple[Strokes, Controls]:
+def apart(strokes: Keystrokes, controls: Controls) -> tuple[Keystrokes, Controls]:
     """With a lane for each track that plays on a channel, and its own sound, volume and bend.
 
     Tracks often share a channel only because their ports were lost, or because a workstation puts every

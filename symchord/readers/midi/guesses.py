@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from symchord.readers.midi.channels import DRUM_CHANNEL, Strokes
+from symchord.readers.midi.channels import DRUM_CHANNEL, Keystrokes
 from symchord.readers.midi.events import Ints
 from symchord.readers.midi.pairing import Flags
 
@@ -41,7 +41,7 @@ _LOWEST_PIANO_KEY, _HIGHEST_SWITCH = 21, 35
 
 
 @dataclass
-class Part:
+class TrackPart:
     """The notes of one channel in one track."""
 
     rows: Ints
@@ -54,8 +54,8 @@ class Part:
 
 
 def split_parts(
-    strokes: Strokes, pitches: Ints, programs: Ints, names: Sequence[str], among: Flags
-) -> list[Part]:
+    strokes: Keystrokes, pitches: Ints, programs: Ints, names: Sequence[str], among: Flags
+) -> list[TrackPart]:
     """The parts that the notes `among` the strokes make."""
     rows = np.flatnonzero(among)
     labels = (strokes.tracks * 16 + (strokes.lanes & 0xF))[rows]
@@ -65,11 +65,11 @@ def split_parts(
         counts = np.bincount(pitches[own])
         used = np.flatnonzero(counts)
         histogram = dict(zip(used.tolist(), counts[used].tolist(), strict=True))
-        parts.append(Part(own, names[strokes.tracks[own[0]]], int(programs[own].max()), histogram))
+        parts.append(TrackPart(own, names[strokes.tracks[own[0]]], int(programs[own].max()), histogram))
     return parts
 
 
-def guess_drums(parts: list[Part], strokes: Strokes) -> Flags:
+def guess_drums(parts: list[TrackPart], strokes: Keystrokes) -> Flags:
     """Which notes are in parts that play as drums do, and not merely low or on few pitches."""
     found = [p for p in parts if _DRUM_NAME.search(p.name) and _lives_up_to_its_name(p, strokes)]
     suspects = [
@@ -92,7 +92,7 @@ def guess_drums(parts: list[Part], strokes: Strokes) -> Flags:
     return drums
 
 
-def _lives_up_to_its_name(part: Part, strokes: Strokes) -> bool:
+def _lives_up_to_its_name(part: TrackPart, strokes: Keystrokes) -> bool:
     if part.program not in _KIT_PROGRAMS:
         return False
     times = strokes.times[part.rows]
@@ -101,12 +101,12 @@ def _lives_up_to_its_name(part: Part, strokes: Strokes) -> bool:
     return bool(len(part.counts) == 1 or one_drum or max(part.share(_STAPLES), clicks) > _MOSTLY)
 
 
-def _keeps_to_a_kit(part: Part) -> bool:
+def _keeps_to_a_kit(part: TrackPart) -> bool:
     """Much is on a kit's main keys, and nearly all on a few."""
     return part.share(_STAPLES) > 0.35 and sum(sorted(part.counts.values())[-7:]) > 0.8 * len(part.rows)
 
 
-def _is_a_kit(part: Part, strokes: Strokes) -> bool:
+def _is_a_kit(part: TrackPart, strokes: Keystrokes) -> bool:
     """Kick, snare and hat, too short to have a pitch, or struck together as no bass is so low down."""
     roles = sum(part.share(role) > 0 for role in _ROLES)
     rows = part.rows[np.isin(strokes.keys[part.rows], list(_STAPLES))]
@@ -119,16 +119,16 @@ def _is_a_kit(part: Part, strokes: Strokes) -> bool:
     return bool(roles == 3 and unmusical >= 0.08 * len(rows))
 
 
-def _is_out_of_key(part: Part, music: set[int]) -> bool:
+def _is_out_of_key(part: TrackPart, music: set[int]) -> bool:
     """Much of it is on a drum's key that the music never sounds, though it sounds both neighbours."""
     foreign = (p for p in _STAPLES if p % 12 not in music and {(p - 1) % 12, (p + 1) % 12} <= music)
     return part.share(foreign) >= 0.4
 
 
-def _single_drums(suspects: list[Part], known: list[Part]) -> list[Part]:
+def _single_drums(suspects: list[TrackPart], known: list[TrackPart]) -> list[TrackPart]:
     """Parts of one pitch that make a kit together: kick, snare and hat, or samplers on one key."""
 
-    def is_single(part: Part) -> bool:
+    def is_single(part: TrackPart) -> bool:
         return len(part.counts) == 1 or part.counts.keys() <= _HATS
 
     busy = {id(p): min(p.counts) for p in suspects + known if is_single(p) and len(p.rows) >= _ENOUGH_HITS}
@@ -141,7 +141,7 @@ def _single_drums(suspects: list[Part], known: list[Part]) -> list[Part]:
     return [p for p in filter(is_single, suspects) if min(p.counts) in kit or tracks_on[min(p.counts)] >= 3]
 
 
-def guess_keyswitches(parts: list[Part], strokes: Strokes, pitches: Ints) -> Flags:
+def guess_keyswitches(parts: list[TrackPart], strokes: Keystrokes, pitches: Ints) -> Flags:
     """Which notes lie more than an octave below the rest of their part, where it cannot be playing."""
     switches = np.zeros(len(pitches), dtype=bool)
     low_parts = [part for part in parts if min(part.counts) <= _HIGHEST_SWITCH]
@@ -161,7 +161,7 @@ def guess_keyswitches(parts: list[Part], strokes: Strokes, pitches: Ints) -> Fla
     return switches
 
 
-def _are_switches(part: Part, top: int, next_up: int, low: Strokes) -> bool:
+def _are_switches(part: TrackPart, top: int, next_up: int, low: Keystrokes) -> bool:
     """For notes that a piano could play: its part is no piano, or they are a few taps on adjacent keys."""
     if len(low.times) > len(part.rows) / 2 or next_up < 48:
         return False
@@ -175,7 +175,7 @@ def _are_switches(part: Part, top: int, next_up: int, low: Strokes) -> bool:
     return bool((adjacent and tapped) or (low.velocities == 1).all())
 
 
-def guess_zones(strokes: Strokes, programs: Ints) -> Flags:
+def guess_zones(strokes: Keystrokes, programs: Ints) -> Flags:
     """Which notes are in tracks that deal them round the channels, as MPE does, channel 10 included."""
     channel = strokes.lanes & 0xF
     dealt = np.append(False, (np.diff(channel) == 1) & (np.diff(strokes.tracks) == 0))

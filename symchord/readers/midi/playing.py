@@ -11,7 +11,7 @@ from symchord.model.piece import Notes, check_limits, make_notes, no_notes
 from symchord.model.timeline import Floats
 from symchord.readers.midi import channels, guesses, voices
 from symchord.readers.midi.bend import bent_stretches
-from symchord.readers.midi.channels import Controls, Strokes
+from symchord.readers.midi.channels import Controls, Keystrokes
 from symchord.readers.midi.events import Ints
 from symchord.readers.midi.pairing import Flags
 from symchord.readers.midi.parameters import NO_ZONE, with_parameters
@@ -25,7 +25,7 @@ _Report = Callable[[Flags, str], Flags]
 
 
 def play(
-    strokes: Strokes,
+    strokes: Keystrokes,
     controls: Controls,
     track_names: Sequence[str],
     name: str,
@@ -64,7 +64,7 @@ def play(
 
 
 def tuned_strokes(
-    strokes: Strokes, controls: Controls, track_names: Sequence[str], name: str, reading: Reading
+    strokes: Keystrokes, controls: Controls, track_names: Sequence[str], name: str, reading: Reading
 ) -> Flags:
     """The strokes whose key stands for a pitch. A muted part has them too, for it may be turned up."""
     if not len(strokes.times):
@@ -82,7 +82,7 @@ def tuned_strokes(
 class _Synthesiser:
     """A note in an MPE zone obeys its own channel and the zone's manager, which chooses its sound."""
 
-    def __init__(self, strokes: Strokes, controls: Controls, name: str) -> None:
+    def __init__(self, strokes: Keystrokes, controls: Controls, name: str) -> None:
         self.strokes, self.controls, self.name = strokes, controls, name
         managers = controls.state(strokes, channels.ZONE_MANAGER, NO_ZONE)
         self.managed = replace(strokes, lanes=np.where(managers != NO_ZONE, managers, strokes.lanes))
@@ -171,7 +171,7 @@ def _notes_in(tracks: Ints, names: Sequence[str]) -> str:
 
 
 def _ends(
-    strokes: Strokes, views: list[Ints], controls: Controls, pedalled: Flags | None
+    strokes: Keystrokes, views: list[Ints], controls: Controls, pedalled: Flags | None
 ) -> tuple[Floats, Floats]:
     """When each key comes up, and when its sound stops. Pedals outlast all-notes-off, not all-sound-off."""
 
@@ -190,7 +190,7 @@ def _ends(
     return releases, np.minimum(ends, silence)
 
 
-def _pedalled_ends(strokes: Strokes, controls: Controls, until: float) -> Floats:
+def _pedalled_ends(strokes: Keystrokes, controls: Controls, until: float) -> Floats:
     notes = np.zeros(len(strokes.times), dtype=[("start", "f8"), ("release", "f8"), ("pitch", "i2")])
     notes["start"], notes["release"], notes["pitch"] = strokes.times, strokes.releases, strokes.keys
     for number, hold in ((channels.SOSTENUTO, sostenuto_releases), (channels.SUSTAIN, sustained_ends)):

@@ -10,7 +10,7 @@ from symchord.readers.midi.channels import (
     PROGRAM,
     RESET,
     Controls,
-    Strokes,
+    Keystrokes,
 )
 from symchord.readers.midi.events import SYSEX, Events, Extra, Ints
 from symchord.readers.midi.pairing import NEVER, Flags, pair_notes
@@ -21,7 +21,7 @@ _LAST_PORT = 255
 _UNENDED_NOTE_QUARTERS = 16
 
 
-def unpack(events: Events, timeline: Timeline, per_quarter: float) -> tuple[Strokes, Controls, Flags]:
+def unpack(events: Events, timeline: Timeline, per_quarter: float) -> tuple[Keystrokes, Controls, Flags]:
     """Impossible values are clamped or dropped. The flags mark the strokes that nothing releases."""
     packed = events.messages
     kinds, first, second = packed >> 20, packed >> 8 & 0xFF, packed & 0xFF
@@ -61,7 +61,7 @@ def unpack(events: Events, timeline: Timeline, per_quarter: float) -> tuple[Stro
     times, releases = timeline.to_seconds(np.stack([events.ticks[at], ends]) / per_quarter)
     if stops is not None:
         unended &= stops.next_time(lanes[at], times) > releases
-    return Strokes(times, lanes[at], events.tracks[at], releases, first[at], second[at]), controls, unended
+    return Keystrokes(times, lanes[at], events.tracks[at], releases, first[at], second[at]), controls, unended
 
 
 def _in_order(table: Ints, system: Ints) -> Ints:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from symchord.readers.midi import channels
-from symchord.readers.midi.channels import BANK_SELECT, DRUM_CHANNEL, PROGRAM, RESET, Controls, Strokes
+from symchord.readers.midi.channels import BANK_SELECT, DRUM_CHANNEL, PROGRAM, RESET, Controls, Keystrokes
 from symchord.readers.midi.events import Ints
 from symchord.readers.midi.pairing import Flags
 
@@ -15,14 +15,14 @@ _FIRST_UNPITCHED_PROGRAM = 115  # Woodblock. Drums and sound effects follow.
 _END_OF_A_FADE = 40
 
 
-def _banks(controls: Controls, strokes: Strokes) -> Ints:
+def _banks(controls: Controls, strokes: Keystrokes) -> Ints:
     """A bank takes effect at the next programme change."""
     changes = controls.only(PROGRAM, RESET)
     banks = np.where(changes.numbers == PROGRAM, controls.state(changes, BANK_SELECT, _NO_BANK), _NO_BANK)
     return np.append(banks, _NO_BANK)[changes.latest(strokes.lanes, strokes.times)]
 
 
-def find_kits(controls: Controls, strokes: Strokes) -> Flags:
+def find_kits(controls: Controls, strokes: Keystrokes) -> Flags:
     """Which notes are percussion: channel 10, and kits chosen by bank or system exclusive."""
     drums = strokes.lanes & 0xF == DRUM_CHANNEL
     if not controls.has(BANK_SELECT, channels.RHYTHM_PART):
@@ -35,7 +35,7 @@ def find_kits(controls: Controls, strokes: Strokes) -> Flags:
     return drums | (banks >= _XG_DRUM_BANKS) if _has_xg_banks(standards) else drums
 
 
-def find_effects(controls: Controls, strokes: Strokes, programs: Ints) -> Flags:
+def find_effects(controls: Controls, strokes: Keystrokes, programs: Ints) -> Flags:
     """Which notes are noises, whose keys say nothing of their pitch."""
     effects = programs >= _FIRST_UNPITCHED_PROGRAM
     if controls.has(BANK_SELECT):
@@ -54,7 +54,7 @@ def _has_xg_banks(standards: set[int]) -> bool:
     return channels.XG in standards or channels.GS not in standards
 
 
-def find_muted(controls: Controls, strokes: Strokes) -> Flags:
+def find_muted(controls: Controls, strokes: Keystrokes) -> Flags:
     """Which notes begin and end while a level is at zero, but for those that a closing fade has silenced."""
     muted = np.zeros(len(strokes.times), dtype=bool)
     for number in (channels.VOLUME, channels.EXPRESSION, channels.MASTER_VOLUME, channels.RECEPTION):

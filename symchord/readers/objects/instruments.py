@@ -15,7 +15,7 @@ from symchord.model.piece import Piece, check_limits
 from symchord.model.timeline import Floats, Tempo, Timeline
 from symchord.readers.lyrics import from_events
 from symchord.readers.markers import sections_from_markers, written_from_markers
-from symchord.readers.midi.channels import BEND, DRUM_CHANNEL, PROGRAM, SUSTAIN, Controls, Strokes
+from symchord.readers.midi.channels import BEND, DRUM_CHANNEL, PROGRAM, SUSTAIN, Controls, Keystrokes
 from symchord.readers.midi.playing import play
 from symchord.readers.midi.timing import key_from, metres_from
 from symchord.readers.reading import Reading
@@ -84,7 +84,9 @@ def read_symusic(source: Source, reading: Reading) -> Piece:
         bends = [(bend.time, bend.value) for bend in track.pitch_bends]
         instruments.append(_instrument(number, track, rows, list(controls), bends))
     names = [track.name for track in score.tracks]
-    piece = perform(instruments, names, source.name, reading, timeline_of(tempos, metres, source.name), ticks)
+    piece = play_instruments(
+        instruments, names, source.name, reading, timeline_of(tempos, metres, source.name), ticks
+    )
     keys = (key_from(signature.key, signature.tonality) for signature in score.key_signatures)
     piece = replace(piece, key_signature=next(filter(None, keys), None))
     return _with_texts(
@@ -106,7 +108,9 @@ def _read_instruments(
         )
         for number, instrument in enumerate(given)
     ]
-    return perform(instruments, [instrument.name for instrument in given], name, reading, timeline, ticks)
+    return play_instruments(
+        instruments, [instrument.name for instrument in given], name, reading, timeline, ticks
+    )
 
 
 def _instrument(
@@ -126,7 +130,7 @@ def _instrument(
     return Instrument(track, track * 16 + channel, notes, controls)
 
 
-def perform(
+def play_instruments(
     instruments: Sequence[Instrument],
     track_names: Sequence[str],
     name: str,
@@ -153,7 +157,7 @@ def perform(
     rows, changes = np.concatenate(played), np.concatenate(changed)
     start, end = seconds(rows[:, :2].T)
     keys, velocities, tracks, lanes = rows[:, 2:].T.astype(np.int64)
-    strokes = Strokes(start, lanes, tracks, np.maximum(start, end), keys, np.minimum(velocities, 127))
+    strokes = Keystrokes(start, lanes, tracks, np.maximum(start, end), keys, np.minimum(velocities, 127))
     times, numbers, values, *place = changes[np.argsort(changes[:, 0], kind="stable")].T
     values = np.where(numbers == BEND, values.clip(-8192, 8191), values.clip(0, 127))
     state = Controls(seconds(np.maximum(times, 0)), *np.stack([*place, numbers, values]).astype(np.int64))

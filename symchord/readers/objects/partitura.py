@@ -13,20 +13,20 @@ from symchord.model.piece import Notes, Piece, check_limits, make_notes, no_note
 from symchord.model.timeline import Timeline
 from symchord.readers.midi.channels import PROGRAM
 from symchord.readers.midi.timing import key_from
-from symchord.readers.objects.instruments import Instrument, perform, timeline_of
+from symchord.readers.objects.instruments import Instrument, play_instruments, timeline_of
 from symchord.readers.reading import Reading
 from symchord.readers.source import Source
 
 _BEAT_UNITS = {"whole": 4, "w": 4, "half": 2, "h": 2, "eighth": 0.5, "e": 0.5, "16th": 0.25}
 
 
-def read_performance(source: Source, reading: Reading) -> Piece:
+def read_partitura_performance(source: Source, reading: Reading) -> Piece:
     """A Performance or PerformedPart, with one track for each part."""
     parts = getattr(source.given, "performedparts", [source.given])
     return replace(_performance(parts, source.name, reading), title=_title(source.given))
 
 
-def read_score(source: Source, reading: Reading) -> Piece:
+def read_partitura_score(source: Source, reading: Reading) -> Piece:
     """A Score, PartGroup or Part, with one track for each part."""
     return replace(_score(list(_parts(source.given, source.name)), source.name), title=_title(source.given))
 
@@ -52,7 +52,9 @@ def _performance(parts: list[Any], name: str, reading: Reading) -> Piece:
             for channel in list(notes) if change.get("channel") is None else [change["channel"]]:
                 controls[channel].append((change["time"], change["number"], change["value"]))
         instruments += [Instrument(track, c % 16, notes[c], controls[c]) for c in sorted({*notes, *controls})]
-    return perform(instruments, [part.part_name for part in parts], name, reading, Timeline(metrical=False))
+    return play_instruments(
+        instruments, [part.part_name for part in parts], name, reading, Timeline(metrical=False)
+    )
 
 
 def _parts(given: Any, name: str) -> Iterator[Any]:

@@ -14,7 +14,7 @@ from symchord.model.piece import Piece
 from symchord.readers.decoding import decode_text
 from symchord.readers.reading import Reading
 from symchord.readers.score.stream import one_line_errors, read_stream
-from symchord.readers.score.xml_files import unpack, xml_text
+from symchord.readers.score.xml_files import unzip_score, xml_text
 from symchord.readers.source import Source
 
 MAX_TEXT_BYTES = 4 * 2**20  # Humdrum and ABC, which spend only a few bytes on a note.
@@ -84,7 +84,7 @@ def read_score_file(data: bytes, name: str, *, encoding: str | None = None) -> P
         raise InputError(f"{name}: not MusicXML, MEI, Humdrum or ABC")
     kind = _KINDS[found]
     if found in ("musicxml", "mxl", "mei"):
-        text = xml_text(unpack(data, name) if found == "mxl" else data, name, encoding)
+        text = xml_text(unzip_score(data, name) if found == "mxl" else data, name, encoding)
     elif len(data) > MAX_TEXT_BYTES:
         raise InputError(f"{name}: larger than the limit of {MAX_TEXT_BYTES // 2**20} MiB for {kind.name}")
     else:

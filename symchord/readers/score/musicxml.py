@@ -5,7 +5,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from symchord.errors import InputError
-from symchord.readers.score.musicxml_measures import restate
+from symchord.readers.score.musicxml_measures import mend_measures
 from symchord.streams.chord_symbols import add_degrees
 from symchord.streams.isolation import MUSICXML, complaints
 from symchord.streams.silence import mark_as_cue
@@ -18,7 +18,7 @@ def parse(text: str, name: str) -> tuple[Any, list[str]]:
         _make_partwise(root)
     if root.tag != "score-partwise":
         raise InputError(f"{name}: not a MusicXML score (its root element is {root.tag[:60]})")
-    faults = restate(root, name)
+    faults = mend_measures(root, name)
     with complaints() as heard:
         importer = _importer()()
         importer.xmlRootToScore(root, importer.stream)

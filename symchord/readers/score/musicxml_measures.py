@@ -25,7 +25,7 @@ class _InForce:
     repeats: dict[str, int] = field(default_factory=dict)
 
 
-def restate(root: Element, name: str) -> list[str]:
+def mend_measures(root: Element, name: str) -> list[str]:
     """Change a partwise score in place, and give the faults that were passed over."""
     faults, repeated = [], 0
     for part in root.findall("part"):

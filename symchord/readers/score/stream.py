@@ -20,7 +20,7 @@ from symchord.readers.reading import Reading
 from symchord.readers.score.timing import score_timeline
 from symchord.readers.score.words import score_lyrics, score_marks
 from symchord.readers.source import Source
-from symchord.streams.chord_symbols import from_chord_symbol, pitch_fifths, transposed
+from symchord.streams.chord_symbols import chord_moved_by, from_chord_symbol, pitch_fifths
 from symchord.streams.placement import SLACK, Movement, Placed, Staff, in_force, is_percussion, lay_out
 from symchord.streams.silence import is_silent, placeholders
 from symchord.theory.chord import Chord
@@ -192,7 +192,7 @@ def _written(movement: Movement, timeline: Timeline) -> list[WrittenChord]:
                 # MusicXML gives a symbol's place within a note only to the nearest division.
                 usual = round(quarter * 48) / 48
                 place = max(usual if abs(usual - quarter) < 3e-4 else quarter, movement.start)
-                chords.setdefault(round(place, 9), transposed(chord, fifths))
+                chords.setdefault(round(place, 9), chord_moved_by(chord, fifths))
     starts = sorted(chords)
     if not starts:
         return []

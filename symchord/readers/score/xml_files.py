@@ -13,7 +13,7 @@ from symchord.readers.score.stream import one_line_errors
 _CONTAINER = "META-INF/container.xml"
 
 
-def unpack(data: bytes, name: str) -> bytes:
+def unzip_score(data: bytes, name: str) -> bytes:
     """The score in an archive: the one that its container names, or else its first XML file."""
     with one_line_errors(f"{name}: a damaged .mxl archive"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = archive.namelist()

@@ -23,7 +23,7 @@ FEATURE_STEPS = 25  # Features are kept as bytes, with this many steps to 1.
 UNKNOWN = -1
 
 
-class Source(NamedTuple):
+class Corpus(NamedTuple):
     """How one kind of music is drawn on. The last three are chances."""
 
     name: str
@@ -33,16 +33,16 @@ class Source(NamedTuple):
     band: float = 0.0
 
 
-SOURCES = (
-    Source("tavern", 18, 0.85, 0.3),
-    Source("classical", 17, 0.8, 0.25),
-    Source("studies", 14, 0.78, 0.0),
-    Source("sketches", 20, 0.45, 0.0),
-    Source("pop", 20, 0.55, 0.15, band=0.5),
-    Source("beatles", 8, 0.08, 0.1),
-    Source("biab", 5, 0.08, 0.08),
-    Source("band", 3, 0.08, 0.1),
-    Source("grooves", 9, 0.08, 0.04),
+CORPORA = (
+    Corpus("tavern", 18, 0.85, 0.3),
+    Corpus("classical", 17, 0.8, 0.25),
+    Corpus("studies", 14, 0.78, 0.0),
+    Corpus("sketches", 20, 0.45, 0.0),
+    Corpus("pop", 20, 0.55, 0.15, band=0.5),
+    Corpus("beatles", 8, 0.08, 0.1),
+    Corpus("biab", 5, 0.08, 0.08),
+    Corpus("band", 3, 0.08, 0.1),
+    Corpus("grooves", 9, 0.08, 0.04),
 )
 _INVENTED = ("studies", "sketches")
 _SCORES = ("tavern", "classical")
@@ -59,7 +59,7 @@ class Rows(NamedTuple):
 def read_sources(corpora: Path, grooves: Path) -> dict[str, list[Passage]]:
     """The passages in CORPORA/NAME/train, by name, and those that `training.grooves` has written."""
     found = {}
-    for name in (source.name for source in SOURCES if source.name not in _INVENTED):
+    for name in (corpus.name for corpus in CORPORA if corpus.name not in _INVENTED):
         folder = grooves if name == "grooves" else corpora / name / "train"
         paths = sorted(folder.glob("*.mid"))
         found[name] = [passage for path in paths for passage in read_passages(path, name not in _UNTRUSTED)]
@@ -70,17 +70,17 @@ def read_sources(corpora: Path, grooves: Path) -> dict[str, list[Passage]]:
 
 def draw_takes(passages: dict[str, list[Passage]], rng: np.random.Generator) -> Iterator[Take]:
     """An endless stream of takes."""
-    shares = np.array([source.share for source in SOURCES])
+    shares = np.array([corpus.share for corpus in CORPORA])
     sizes = {name: np.array([min(len(p.notes), 1500) for p in found]) for name, found in passages.items()}
     while True:
-        source = SOURCES[rng.choice(len(SOURCES), p=shares / shares.sum())]
-        if source.name in _INVENTED:
-            passage = study(rng, plain=source.name == "sketches")
+        corpus = CORPORA[rng.choice(len(CORPORA), p=shares / shares.sum())]
+        if corpus.name in _INVENTED:
+            passage = study(rng, plain=corpus.name == "sketches")
         else:
-            chances = sizes[source.name] / sizes[source.name].sum()
-            passage = passages[source.name][rng.choice(len(chances), p=chances)]
+            chances = sizes[corpus.name] / sizes[corpus.name].sum()
+            passage = passages[corpus.name][rng.choice(len(chances), p=chances)]
         passage = takes.excerpt(passage, rng)
-        take = _varied(passage, source, rng) if len(passage.notes) > 8 else None
+        take = _varied(passage, corpus, rng) if len(passage.notes) > 8 else None
         if take:
             choice = rng.random()
             if choice < 0.025:
@@ -90,19 +90,19 @@ def draw_takes(passages: dict[str, list[Passage]], rng: np.random.Generator) -> 
             yield take
 
 
-def _varied(passage: Passage, source: Source, rng: np.random.Generator) -> Take | None:
-    expressive = rng.random() < source.expressive
-    if source.name == "pop":  # Its tempos are nominal.
+def _varied(passage: Passage, corpus: Corpus, rng: np.random.Generator) -> Take | None:
+    expressive = rng.random() < corpus.expressive
+    if corpus.name == "pop":  # Its tempos are nominal.
         passage = replace(passage, period=takes.likely_period(passage, 0.6, 0.33, 0.1, rng))
-        if passage.count == 4 and not passage.compound and rng.random() < source.band:
+        if passage.count == 4 and not passage.compound and rng.random() < corpus.band:
             passage, expressive = with_rhythm_section(passage, rng), False
     if rng.random() < 0.25:
         passage = takes.thinned(passage, rng)
-    if rng.random() < (0.15 if source.band else 0.4):
+    if rng.random() < (0.15 if corpus.band else 0.4):
         passage = replace(passage, drums=passage.drums[:0])
-    if rng.random() < source.other_metre:
+    if rng.random() < corpus.other_metre:
         passage = takes.in_other_metre(passage, rng)
-    if source.name in _SCORES or not passage.period:  # The tempos of these scores are invented.
+    if corpus.name in _SCORES or not passage.period:  # The tempos of these scores are invented.
         usual, spread = (
             (0.75, 0.42) if passage.compound else (0.45, 0.6) if passage.count == 3 else (0.56, 0.52)
         )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from html import escape
 
 from symchord._text import one_line
-from symchord.layout.bars import ChartBar, chart_lines, key_marks, repeats_previous
+from symchord.layout.bars import ShownBar, chart_lines, key_marks, repeats_previous
 from symchord.layout.captions import clock, facts, is_timed, key_changes, whose_part, why_empty
 from symchord.layout.song import SongLine, later_verses, song_lines
 from symchord.model.analysis import Analysis
@@ -57,7 +57,7 @@ def _heading(label: str | None) -> str:
     return f'<div class="sc-section"><b>{escape(label)}</b></div>' if label else ""
 
 
-def _bars(analysis: Analysis, line: list[ChartBar], keys: dict[int, str], numerals: tuple[str, ...]) -> str:
+def _bars(analysis: Analysis, line: list[ShownBar], keys: dict[int, str], numerals: tuple[str, ...]) -> str:
     bars = []
     for index, bar in enumerate(line):
         label = f"{bar.number}–{bar.last}" if bar.bars > 1 else str(bar.number)
