@@ -7,7 +7,7 @@ from symchord.harmony.assemble import assemble, restate, with_charted_places
 from symchord.methods.barring import on_found_bars, unused
 from symchord.methods.method import Driver, Method, Request
 from symchord.model.analysis import Analysis
-from symchord.model.piece import Piece, chart_of
+from symchord.model.piece import Piece, chart_of, sounding
 from symchord.model.recording import Recording
 
 _BRIDGE = Lazy("audio.bridge:analyze_audio")
@@ -15,7 +15,7 @@ _BRIDGE = Lazy("audio.bridge:analyze_audio")
 
 @on_found_bars
 def _from_notes(method: Method, piece: Piece, request: Request) -> Analysis:
-    if not (piece.notes["end"] > piece.notes["start"]).any():
+    if not sounding(piece.notes).any():
         return _empty_analysis(piece, method.name)
     resolution = request.resolution
     return method.function(

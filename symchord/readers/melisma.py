@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from symchord.errors import InputError
-from symchord.model.piece import MAX_SECONDS, UNSPELT, Piece, WrittenChord, check_limits, make_notes
+from symchord.model.piece import MAX_SECONDS, UNSPELT, Piece, WrittenChord, check_limits, make_notes, sounding
 from symchord.model.timeline import Timeline
 from symchord.readers.beats import Beats
 from symchord.readers.labels import TINY_OVERLAP
@@ -126,7 +126,7 @@ def _shift(text: str, name: str, first_onset: float | None) -> int:
 
 def first_onset_of(piece: Piece) -> float | None:
     """When the first note that Melisma would be given begins."""
-    starts = piece.notes["start"][piece.notes["end"] > piece.notes["start"]]
+    starts = piece.notes["start"][sounding(piece.notes)]
     return float(starts.min()) if len(starts) else None
 
 

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from symchord.theory.transposition import Shift
+
 SLACK = 1e-6  # Quarters.
 
 
@@ -17,13 +19,6 @@ class Placed(NamedTuple):
     quarter: float
     element: Any
     site: Any
-
-
-class Transposition(NamedTuple):
-    """From written to sounding pitch."""
-
-    semitones: int = 0
-    fifths: int = 0
 
 
 @dataclass
@@ -47,15 +42,15 @@ class Staff:
             return True
         return any(_takes_time(placed.element) for placed in self.elements)
 
-    def transposition(self, instrument: Any) -> Transposition:
+    def transposition(self, instrument: Any) -> Shift:
         """What is still to be applied to the notes of this instrument."""
         interval = instrument.transposition if instrument is not None and self.written_pitch else None
         if interval is None or not hasattr(interval, "semitones"):
-            return Transposition()
+            return Shift()
         semitones = round(interval.semitones)
         if not hasattr(interval, "generic"):
-            return Transposition(semitones, (semitones * 7 + 5) % 12 - 5)
-        return Transposition(semitones, 7 * semitones - 12 * interval.generic.staffDistance)
+            return Shift(semitones, (semitones * 7 + 5) % 12 - 5)
+        return Shift(semitones, 7 * semitones - 12 * interval.generic.staffDistance)
 
 
 class Movement(NamedTuple):

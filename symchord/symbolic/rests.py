@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symchord.model.piece import Notes
+from symchord.model.piece import Notes, sounding
 from symchord.model.timeline import Floats
 from symchord.theory.chord import NO_CHORD, Chord
 from symchord.theory.key import Key
@@ -28,7 +28,7 @@ def with_rests(decisions: Decisions, notes: Notes) -> Decisions:
     times, chords, keys, confidences = decisions
     if times[0] < _SHORTEST_LEAD_IN:
         times = np.append(0.0, times[1:])
-    notes = notes[notes["end"] > notes["start"]]
+    notes = notes[sounding(notes)]
     order = np.argsort(notes["start"], kind="stable")
     stops, resumes = np.maximum.accumulate(notes["end"][order])[:-1], notes["start"][order][1:]
     long = resumes - stops > LONG_REST

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symchord.harmony.surface import sounding_sets
-from symchord.model.piece import Notes
+from symchord.model.piece import Notes, sounding
 from symchord.model.timeline import Floats
 
 
@@ -14,7 +14,7 @@ def homorhythmic_segments(notes: Notes, tolerance: float = 0.0) -> tuple[Floats,
     Starts and stops within `tolerance` seconds count as one, so a spread chord is one segment.
     A note shorter than that still sounds in a segment.
     """
-    notes = notes[notes["end"] > notes["start"]]
+    notes = notes[sounding(notes)]
     starts = notes["start"].round(6)
     ends = np.maximum(notes["end"], starts + tolerance + 1e-5).round(6)
     moments = np.unique(np.concatenate([starts, ends]))

@@ -12,6 +12,7 @@ from symchord.theory.pitch import (
     degree_fifths,
     degree_name,
     degree_number,
+    degree_semitones,
     note_fifths,
     note_name,
     pitch_class,
@@ -178,7 +179,7 @@ def _degree_at(degrees: Iterable[str], semitones: int) -> int:
 
 def bass_degree(chord: Chord) -> str:
     """The bass as a Harte degree within the octave."""
-    semitones = ((chord.bass_pitch_class or 0) - (chord.root_pitch_class or 0)) % 12
+    semitones = bass_interval(chord)
     return degree_name(_degree_at(chord.degrees, semitones)) if semitones else "1"
 
 
@@ -202,7 +203,7 @@ def bass_interval(chord: Chord) -> int:
 
 def quality_mask(quality: str) -> int:
     """The 12-bit set of a quality on C."""
-    return to_mask(pitch_class(degree_fifths(degree)) for degree in QUALITIES[quality])
+    return to_mask(degree_semitones(degree) for degree in QUALITIES[quality])
 
 
 @lru_cache(maxsize=8192)

@@ -6,7 +6,7 @@ from functools import lru_cache
 from symchord.errors import OptionError
 from symchord.theory.chord import NO_CHORD, UNKNOWN_CHORD, Chord, chord_on
 from symchord.theory.naming import HARTE_SHORTHANDS, QUALITIES
-from symchord.theory.pitch import degree_fifths, note_fifths, pitch_class
+from symchord.theory.pitch import degree_fifths, degree_semitones, note_fifths
 
 _LABEL = re.compile(r"([A-G](?:#{0,3}|b{0,3}))(?::(?=[\w(])(\w*)(?:\(([^()]+)\))?)?(?:/([#b]*\d+))?")
 _READABLE = HARTE_SHORTHANDS | {"aug7": QUALITIES["7#5"], "maj11": (*QUALITIES["maj7"], "9", "11")}
@@ -25,4 +25,4 @@ def parse_harte(label: str) -> Chord:
     for change in changes.replace(" ", "").split(",") if changes else ():
         degree_fifths(change.removeprefix("*"))
         degrees = degrees - {change[1:]} if change.startswith("*") else degrees | {change}
-    return chord_on(note_fifths(root), tuple(degrees), pitch_class(degree_fifths(bass or "1")))
+    return chord_on(note_fifths(root), tuple(degrees), degree_semitones(bass or "1"))

@@ -115,6 +115,13 @@ def key_index(key: Key) -> int:
     return key.pitch_class + 12 * (key.mode == "minor")
 
 
+def key_of_signature(sharps: int, minor: int) -> Key | None:
+    """None if no key has such a signature."""
+    if abs(sharps) > 7:
+        return None
+    return Key(note_name(sharps + 3 * bool(minor)), "minor" if minor else "major")
+
+
 def key_prefix(key: Key) -> str:
     """How analysts mark a key: `Eb:` for major, `c#:` for minor."""
     return f"{key.tonic.lower() if key.mode == 'minor' else key.tonic}:"

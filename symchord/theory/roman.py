@@ -17,8 +17,8 @@ from symchord.theory.pitch import (
     accidentals,
     degree_fifths,
     degree_number,
+    degree_semitones,
     note_fifths,
-    pitch_class,
     without_double_accidental,
 )
 from symchord.theory.spelling import charted, root_in_key
@@ -159,7 +159,7 @@ def figure_of(chord: Chord) -> str:
     named = {d: places[d] for d in QUALITIES[quality] if d in places and (d in chord.degrees or d == "bb7")}
     if fifth := _fifth(chord):
         named[fifth] = 2
-    by_interval = {pitch_class(degree_fifths(degree)): place for degree, place in named.items()}
+    by_interval = {degree_semitones(degree): place for degree, place in named.items()}
     return figures[by_interval.get(bass_interval(chord), 0)]
 
 
@@ -171,7 +171,7 @@ def tonicised(chord: Chord, key: Key, next_root: int | None) -> str | None:
     dominant = quality in ("maj", "7", "7#5")
     goal = (root + (5 if dominant else 1)) % 12
     target = _TARGETS[key.mode].get((goal - key.pitch_class) % 12)
-    tones = ((root + pitch_class(degree_fifths(degree))) % 12 for degree in QUALITIES[quality])
+    tones = ((root + degree_semitones(degree)) % 12 for degree in QUALITIES[quality])
     diatonic = all(scale_mask(key) >> tone & 1 for tone in tones)
     if diatonic and not (quality == "7" and goal == next_root):
         return None

@@ -8,10 +8,9 @@ from symchord.theory.chord import Chord, bass_interval, chord_on
 from symchord.theory.key import Key
 from symchord.theory.naming import TRIAD_OF
 from symchord.theory.pitch import (
-    degree_fifths,
+    degree_semitones,
     note_fifths,
     note_name,
-    pitch_class,
     spell_from,
     without_double_accidental,
 )
@@ -52,7 +51,7 @@ def spell_chord(chord: Chord, key: Key) -> Chord:
 
 def has_foreign_bass(chord: Chord) -> bool:
     """Whether the bass is none of the chord's degrees, so that nothing settles its spelling."""
-    return bass_interval(chord) not in (0, *(pitch_class(degree_fifths(degree)) for degree in chord.degrees))
+    return bass_interval(chord) not in (0, *(degree_semitones(degree) for degree in chord.degrees))
 
 
 def on_root(chord: Chord, root: int) -> Chord:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from symchord.theory.chord import Chord, bass_interval, chord_on
 from symchord.theory.key import Key
 from symchord.theory.naming import QUALITIES
-from symchord.theory.pitch import degree_fifths, note_fifths, note_name, pitch_class
+from symchord.theory.pitch import degree_semitones, note_fifths, note_name
 from symchord.theory.roman import roman_numeral
 
 _DEGREE = r"([#b]*)(VII|VI|V|IV|III|II|I|vii|vi|v|iv|iii|ii|i)"
@@ -48,7 +48,7 @@ def _first_figures(chord: Chord) -> tuple[str, ...]:
     if "sus" in quality:
         return (quality, "7[no3][add4]") if quality == "7sus4" else (quality,)
     figures = ("7", "65", "43", "42") if "7" in quality else ("", "6", "64")
-    tones = (pitch_class(degree_fifths(degree)) for degree in QUALITIES[quality])
+    tones = (degree_semitones(degree) for degree in QUALITIES[quality])
     figure = dict(zip(tones, figures, strict=False)).get(bass_interval(chord), figures[0])
     if quality == "7":
         return figure, "b7" if figure == "7" else f"d{figure}"

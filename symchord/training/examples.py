@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
+from symchord._files import KEY_SUFFIX
 from symchord.api.load import load
 from symchord.errors import InputError, SymchordError
-from symchord.model.piece import Notes, Piece
+from symchord.model.piece import Notes, Piece, sounding
 from symchord.model.timeline import Floats, Timeline
+from symchord.readers.formats import MIDI
 from symchord.readers.labels import read_chord_labels, read_key_labels
 from symchord.symbolic.written import find_keys
 from symchord.theory.chord import Chord
 from symchord.theory.key import key_index
-
-_MIDI_SUFFIXES = (".mid", ".midi", ".kar", ".rmi")
 
 
 @dataclass(frozen=True)
@@ -52,10 +52,10 @@ def read_example(path: Path) -> Example:
     """`NAME.mid` with `NAME.lab`. Without `NAME.key.lab`, the keys are guessed from the chord labels."""
     piece = load(path)
     spans = read_chord_labels(path.with_suffix(".lab"))
-    if not any(span.chord for span in spans) or not (piece.notes["end"] > piece.notes["start"]).any():
+    if not any(span.chord for span in spans) or not sounding(piece.notes).any():
         raise InputError(f"{path}: there are no notes or no chord labels to learn from")
     times, chords = np.array([span[:2] for span in spans]), tuple(span.chord for span in spans)
-    key_file = path.with_suffix(".key.lab")
+    key_file = path.with_suffix(KEY_SUFFIX)
     key_spans = read_key_labels(key_file) if key_file.is_file() else ()
     if key_spans:
         key_times, keys = np.array([(span.start, span.end) for span in key_spans]), [s.key for s in key_spans]
@@ -71,7 +71,7 @@ def read_folder(folder: Path, report: Callable[[str], None]) -> list[Example]:
         raise InputError(f"{folder}: not a folder")
     examples = []
     for path in sorted(folder.rglob("*")):
-        if path.suffix.lower() in _MIDI_SUFFIXES:
+        if path.suffix.lower() in MIDI.suffixes:
             try:
                 examples.append(read_example(path))
             except SymchordError as error:

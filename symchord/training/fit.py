@@ -8,7 +8,7 @@ import torch
 from symchord.symbolic.learned.model import SHAPES
 from symchord.symbolic.learned.network import Network
 from symchord.training.batches import batches
-from symchord.training.descent import descend
+from symchord.training.descent import PRECISION, descend
 from symchord.training.examples import Example
 from symchord.training.key_batches import key_batches
 from symchord.training.torch_network import (
@@ -24,7 +24,6 @@ _RATE = 0.004
 _FINE_TUNING_RATE = 0.0015
 _DISTILLING_RATE = 0.003
 _LABELS_SHARE = 0.4  # Of the loss, beside the teachers.
-_PRECISION = torch.bfloat16 if torch.cpu._is_avx512_bf16_supported() else torch.float32
 
 
 def fit_chords(
@@ -44,7 +43,7 @@ def fit_chords(
 
     def next_loss(weights: Weights) -> torch.Tensor:
         features, targets, emphasis = map(torch.from_numpy, next(stream))
-        return chord_loss(forward(network.shape, weights, features.to(_PRECISION)), targets, emphasis)
+        return chord_loss(forward(network.shape, weights, features.to(PRECISION)), targets, emphasis)
 
     return _descend(network, next_loss, steps, _FINE_TUNING_RATE if start_from else _RATE, on_step)
 
@@ -61,13 +60,13 @@ def distil_chords(
     """Go on from the first of several chord networks, towards their mean answer as well as the labels."""
     stream = batches(sets, shares, np.random.default_rng(seed), invented=True)
     fixed = [
-        (teacher.shape, {name: torch.tensor(value).to(_PRECISION) for name, value in teacher.weights.items()})
+        (teacher.shape, {name: torch.tensor(value).to(PRECISION) for name, value in teacher.weights.items()})
         for teacher in teachers
     ]
 
     def next_loss(weights: Weights) -> torch.Tensor:
         features, targets, emphasis = map(torch.from_numpy, next(stream))
-        features = features.to(_PRECISION)
+        features = features.to(PRECISION)
         taught = torch.stack([forward(*teacher, features) for teacher in fixed]).mean(0)
         logits = forward(teachers[0].shape, weights, features)
         return torch.lerp(
@@ -93,7 +92,7 @@ def fit_keys(
 
     def next_loss(weights: Weights) -> torch.Tensor:
         features, targets, emphasis, members = map(torch.from_numpy, next(stream))
-        logits = forward(network.shape, weights, features[None].to(_PRECISION), members[None])
+        logits = forward(network.shape, weights, features[None].to(PRECISION), members[None])
         return key_loss(logits[0], targets, emphasis)
 
     return _descend(network, next_loss, steps, _FINE_TUNING_RATE if start_from else _RATE, on_step)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symchord.model.piece import sounding
 from symchord.symbolic.learned.architecture import SILENCE
 from symchord.symbolic.learned.outline import Progression, mark_signature, outline
 from symchord.symbolic.learned.voices import hear
@@ -82,7 +83,7 @@ def _excerpt(example: Example, rng: np.random.Generator) -> Example:
     first = int(rng.integers(count - length)) * (rng.random() < 0.6)
     times, notes = example.chord_times[first : first + length], example.notes
     notes = notes[(notes["start"] > times[0, 0] - 0.05) & (notes["start"] < times[-1, 1] - 0.05)]
-    if (notes["end"] > notes["start"]).sum() < 8:
+    if sounding(notes).sum() < 8:
         return example
     return replace(example, notes=notes, chord_times=times, chords=example.chords[first : first + length])
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from symchord.model.piece import Notes, make_notes
 from symchord.theory.key import KEYS, scale_mask
-from symchord.theory.pitch import degree_fifths, degree_number, from_mask, pitch_class
+from symchord.theory.pitch import degree_number, degree_semitones, from_mask
 from symchord.training.examples import Example
 
 Stroke = tuple[float, float, int]  # Start and end in quarters, and pitch.
@@ -61,9 +61,7 @@ def harmonies(example: Example) -> list[Harmony]:
         if not chord or end <= start:
             continue
         root = chord.root_pitch_class or 0
-        tones = tuple(
-            (root + pitch_class(degree_fifths(d))) % 12 for d in chord.degrees if degree_number(d) < 9
-        )
+        tones = tuple((root + degree_semitones(d)) % 12 for d in chord.degrees if degree_number(d) < 9)
         scale = set(from_mask(scale_mask(KEYS[key])))
         for tone in set(tones) - scale:
             raised = (tone - root) % 12 in (4, 7, 11) or "b5" in chord.degrees and tone == root

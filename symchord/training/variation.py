@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from symchord.model.piece import Notes
+from symchord.model.piece import Notes, sounding
 from symchord.training import parts
 from symchord.training.examples import Example
 from symchord.training.grids import as_tracked, scaled, with_other_grid
@@ -48,14 +48,13 @@ def as_recorded(example: Example, rng: np.random.Generator, playable: float, *, 
     if rng.random() < 0.2:
         notes["velocity"] = 80
     elif rng.random() < 0.3:
-        notes["velocity"] += (rng.normal(0, 6, len(notes)) + rng.normal(0, 8, 32)[notes["channel"]]).astype(
-            int
-        )
+        uneven = rng.normal(0, 6, len(notes)) + rng.normal(0, 8, 32)[notes["channel"]]
+        notes["velocity"] += uneven.astype(int)
     return with_other_grid(replace(example, notes=notes), rng)
 
 
 def _with_notes(example: Example, notes: Notes) -> Example:
-    return replace(example, notes=notes) if (notes["end"] > notes["start"]).sum() > 8 else example
+    return replace(example, notes=notes) if sounding(notes).sum() > 8 else example
 
 
 def top_line(notes: Notes) -> Notes:

@@ -17,7 +17,15 @@ from symchord.layout.captions import caveat, whose_part
 from symchord.model.analysis import Analysis, opening_of
 from symchord.model.barring import Barring
 from symchord.model.origin import MidiOrigin
-from symchord.model.piece import Notes, Piece, make_notes, midi_of, shift_since_reading
+from symchord.model.piece import (
+    DRUM_CHANNEL,
+    MELODIC_CHANNELS,
+    Notes,
+    Piece,
+    make_notes,
+    midi_of,
+    shift_since_reading,
+)
 from symchord.model.stored import END_OF_CHORDS, MARKERS_ARE_CHORDS
 from symchord.model.timeline import Bar, Tempo, Timeline
 from symchord.theory.chord import Chord
@@ -25,7 +33,6 @@ from symchord.writers.sequencer_time import for_a_sequencer
 
 TICKS_PER_QUARTER = 960
 _FINEST_DIVISION = 3840
-_DRUM_CHANNEL = 9
 _SLOWEST_TEMPO = 0xFFFFFF
 _LONGEST_DELTA = 0x0FFFFFFF
 _OUR_TEXTS = (MARKERS_ARE_CHORDS, END_OF_CHORDS)
@@ -84,7 +91,7 @@ def piece_to_mido(piece: Piece) -> Any:
     midi.tracks.append(_track(_conductor(piece)))
     clock = _clock(midi)
     notes = np.concatenate([piece.notes, piece.drums])
-    notes["channel"] = np.concatenate([_channels(piece.notes), np.full(len(piece.drums), _DRUM_CHANNEL)])
+    notes["channel"] = np.concatenate([_channels(piece.notes), np.full(len(piece.drums), DRUM_CHANNEL)])
     starts, ends = _to_ticks(clock, TICKS_PER_QUARTER, np.stack([notes["start"], notes["end"]]))
     ends = _without_overlaps(notes, starts, ends)
     shared = [len(np.unique(notes["program"][notes["channel"] == channel])) > 1 for channel in range(16)]
@@ -184,7 +191,7 @@ def _channels(notes: Notes) -> NDArray[np.int64]:
     """A channel for each part: its own if that is free, else a free one, else one with its programme."""
     columns = np.stack([notes["track"], notes["channel"], notes["program"]], axis=1)
     parts, part_of = np.unique(columns, axis=0, return_inverse=True)
-    melodic = [channel for channel in range(16) if channel != _DRUM_CHANNEL]
+    melodic = MELODIC_CHANNELS
     programs: dict[int, int] = {}
     chosen = []
     for index, (_, own, program) in enumerate(parts.tolist()):

@@ -11,7 +11,6 @@ from symchord.model.timeline import Floats
 from symchord.readers.midi.events import Ints
 from symchord.readers.midi.pairing import Flags
 
-DRUM_CHANNEL = 9
 BANK_SELECT, VOLUME, EXPRESSION, SUSTAIN, SOSTENUTO = 0, 7, 11, 64, 66
 ALL_SOUND_OFF, RESET_CONTROLLERS = 120, 121
 ALL_NOTES_OFF = (123, 124, 125, 126, 127)  # A change of mode releases the keys too.

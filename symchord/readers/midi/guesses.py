@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from symchord.readers.midi.channels import DRUM_CHANNEL, Keystrokes
+from symchord.model.piece import DRUM_CHANNEL
+from symchord.readers.midi.channels import Keystrokes
 from symchord.readers.midi.events import Ints
 from symchord.readers.midi.pairing import Flags
 

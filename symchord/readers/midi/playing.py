@@ -7,7 +7,7 @@ import numpy as np
 
 from symchord.model.origin import Bend
 from symchord.model.pedal import sostenuto_releases, sustained_ends
-from symchord.model.piece import Notes, check_limits, make_notes, no_notes
+from symchord.model.piece import DRUM_CHANNEL, Notes, check_limits, make_notes, no_notes
 from symchord.model.timeline import Floats
 from symchord.readers.midi import channels, guesses, voices
 from symchord.readers.midi.bend import bent_stretches
@@ -104,9 +104,7 @@ class _Synthesiser:
             return np.isin(channel + 1, list(reading.drum_channels))
         drums = voices.find_kits(self.controls, self.managed)
         if drums.any():
-            dealt = (
-                drums & (channel == channels.DRUM_CHANNEL) & guesses.guess_zones(self.strokes, self.programs)
-            )
+            dealt = drums & (channel == DRUM_CHANNEL) & guesses.guess_zones(self.strokes, self.programs)
             drums &= ~report(dealt, f"on channel 10 taken as pitched, as in MPE; {_DRUM}")
         return drums
 

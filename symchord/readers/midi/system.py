@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from symchord.model.piece import DRUM_CHANNEL
 from symchord.readers.midi import channels
-from symchord.readers.midi.channels import DRUM_CHANNEL, RESET
+from symchord.readers.midi.channels import RESET
 
 EVERY_PART = -1
 Setting = tuple[int, int, int]  # Part, control, value. Parts 16 to 31 are those of the module's other port.

@@ -8,8 +8,7 @@ import numpy as np
 from symchord.model.piece import MAX_SECONDS
 from symchord.model.timeline import Metre, Tempo, Timeline
 from symchord.readers.midi.events import Events
-from symchord.theory.key import Key
-from symchord.theory.pitch import note_name
+from symchord.theory.key import Key, key_of_signature
 
 TEMPO, TIME_SIGNATURE, KEY_SIGNATURE = 0x51, 0x58, 0x59
 _SMPTE_RATES = {24: 24.0, 25: 25.0, 29: 30000 / 1001, 30: 30.0}
@@ -105,11 +104,4 @@ def read_key_signature(events: Events) -> Key | None:
                 events.warnings.append("an impossible key signature was skipped")
     if not keys:
         return None
-    return key_from(*min(keys)[1:])
-
-
-def key_from(sharps: int, minor: int) -> Key | None:
-    """The key of a signature, if it is possible."""
-    if abs(sharps) > 7:
-        return None
-    return Key(note_name(sharps + 3 * bool(minor)), "minor" if minor else "major")
+    return key_of_signature(*min(keys)[1:])

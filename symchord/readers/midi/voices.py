@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from symchord.model.piece import DRUM_CHANNEL
 from symchord.readers.midi import channels
-from symchord.readers.midi.channels import BANK_SELECT, DRUM_CHANNEL, PROGRAM, RESET, Controls, Keystrokes
+from symchord.readers.midi.channels import BANK_SELECT, PROGRAM, RESET, Controls, Keystrokes
 from symchord.readers.midi.events import Ints
 from symchord.readers.midi.pairing import Flags
 

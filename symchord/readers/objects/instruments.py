@@ -11,18 +11,16 @@ from symchord._text import one_line
 from symchord.errors import InputError
 from symchord.model.form import Outline
 from symchord.model.origin import Marker
-from symchord.model.piece import Piece, check_limits
+from symchord.model.piece import DRUM_CHANNEL, MELODIC_CHANNELS, Piece, check_limits
 from symchord.model.timeline import Floats, Tempo, Timeline
 from symchord.readers.lyrics import from_events
 from symchord.readers.markers import sections_from_markers, written_from_markers
-from symchord.readers.midi.channels import BEND, DRUM_CHANNEL, PROGRAM, SUSTAIN, Controls, Keystrokes
+from symchord.readers.midi.channels import BEND, PROGRAM, SUSTAIN, Controls, Keystrokes
 from symchord.readers.midi.playing import play
-from symchord.readers.midi.timing import key_from, metres_from
+from symchord.readers.midi.timing import metres_from
 from symchord.readers.reading import Reading
 from symchord.readers.source import Source
-from symchord.theory.key import KEYS
-
-_MELODIC_CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
+from symchord.theory.key import KEYS, key_of_signature
 
 
 class Instrument(NamedTuple):
@@ -87,7 +85,7 @@ def read_symusic(source: Source, reading: Reading) -> Piece:
     piece = play_instruments(
         instruments, names, source.name, reading, timeline_of(tempos, metres, source.name), ticks
     )
-    keys = (key_from(signature.key, signature.tonality) for signature in score.key_signatures)
+    keys = (key_of_signature(signature.key, signature.tonality) for signature in score.key_signatures)
     piece = replace(piece, key_signature=next(filter(None, keys), None))
     return _with_texts(
         piece, score.markers, max((track.lyrics for track in score.tracks), key=len, default=()), ticks
@@ -126,7 +124,7 @@ def _instrument(
         for pedal in getattr(given, "pedals", ()):
             controls += [(pedal.start, SUSTAIN, 127), (pedal.end, SUSTAIN, 0)]
     controls += [(0, PROGRAM, given.program), *((time, BEND, value) for time, value in bends)]
-    channel = DRUM_CHANNEL if given.is_drum else _MELODIC_CHANNELS[track % 15]
+    channel = DRUM_CHANNEL if given.is_drum else MELODIC_CHANNELS[track % 15]
     return Instrument(track, track * 16 + channel, notes, controls)
 
 

@@ -12,10 +12,10 @@ from symchord.errors import InputError
 from symchord.model.piece import Notes, Piece, check_limits, make_notes, no_notes
 from symchord.model.timeline import Timeline
 from symchord.readers.midi.channels import PROGRAM
-from symchord.readers.midi.timing import key_from
 from symchord.readers.objects.instruments import Instrument, play_instruments, timeline_of
 from symchord.readers.reading import Reading
 from symchord.readers.source import Source
+from symchord.theory.key import key_of_signature
 
 _BEAT_UNITS = {"whole": 4, "w": 4, "half": 2, "h": 2, "eighth": 0.5, "e": 0.5, "16th": 0.25}
 
@@ -80,7 +80,9 @@ def _score(parts: list[Any], name: str) -> Piece:
         tempos += zip(
             _quarters(part, [m.start.t for m in marks]), map(_quarters_a_minute, marks), strict=True
         )
-        keys += [key_from(key.fifths, key.mode == "minor") for key in part.iter_all(score.KeySignature)]
+        keys += [
+            key_of_signature(key.fifths, key.mode == "minor") for key in part.iter_all(score.KeySignature)
+        ]
         repeats |= any(
             next(part.iter_all(kind), None) for kind in (score.Repeat, score.DaCapo, score.DalSegno)
         )

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 
 from symchord.errors import InputError
-from symchord.model.piece import UNSPELT, Piece, check_limits, make_notes
+from symchord.model.piece import DRUM_CHANNEL, UNSPELT, Piece, check_limits, make_notes
 from symchord.model.timeline import Floats, Timeline
-from symchord.readers.midi.channels import DRUM_CHANNEL
 from symchord.readers.objects.instruments import timeline_of
 from symchord.readers.reading import Reading
 from symchord.readers.source import Source

@@ -14,7 +14,16 @@ from symchord._text import one_line
 from symchord.errors import InputError
 from symchord.model.form import Outline
 from symchord.model.origin import ScoreOrigin
-from symchord.model.piece import UNSPELT, Notes, Piece, WrittenChord, check_limits, make_notes
+from symchord.model.piece import (
+    DRUM_CHANNEL,
+    MELODIC_CHANNELS,
+    UNSPELT,
+    Notes,
+    Piece,
+    WrittenChord,
+    check_limits,
+    make_notes,
+)
 from symchord.model.timeline import Timeline
 from symchord.readers.reading import Reading
 from symchord.readers.score.timing import score_timeline
@@ -24,10 +33,9 @@ from symchord.streams.chord_symbols import chord_moved_by, from_chord_symbol, pi
 from symchord.streams.placement import SLACK, Movement, Placed, Staff, in_force, is_percussion, lay_out
 from symchord.streams.silence import is_silent, placeholders
 from symchord.theory.chord import Chord
-from symchord.theory.key import Key
-from symchord.theory.pitch import note_name
+from symchord.theory.key import Key, key_of_signature
 
-_DRUM_CHANNEL, _SNARE, _PLAIN_VELOCITY = 9, 38, 80
+_SNARE, _PLAIN_VELOCITY = 38, 80
 _AUTOMATIC_ID = re.compile(r"spine_\d+|P[\da-f-]+(?:-Staff\d+)?|.*_flat")
 _COLUMNS = ("velocity", "track", "channel", "program", "spelling")
 
@@ -74,7 +82,7 @@ def _read(stream: Any, name: str) -> Piece:
             check_limits(name, notes=len(rows))
     table = np.array(rows, dtype=float).reshape(-1, 3 + len(_COLUMNS))
     possible = (table[:, 2] >= 0) & (table[:, 2] <= 127) & (table[:, 0] >= 0)
-    drums = table[:, 3 + _COLUMNS.index("channel")] == _DRUM_CHANNEL
+    drums = table[:, 3 + _COLUMNS.index("channel")] == DRUM_CHANNEL
     warnings = {
         "notes outside the MIDI range, or before the start, were left out": not possible.all(),
         "the parts' bars differ in length, and were lined up": any(m.realigned for m in movements),
@@ -135,7 +143,7 @@ def _rows(staff: Staff, track: int) -> list[Row]:
         if placed.element.transposing
         for element in placed.element.getSpannedElements()
     }
-    channel = track % 15 + (track % 15 >= _DRUM_CHANNEL)
+    channel = MELODIC_CHANNELS[track % 15]
     stand_ins = placeholders(staff)
     rows: list[Row] = []
     tied: dict[tuple[int, float], list[Row]] = defaultdict(list)
@@ -151,7 +159,7 @@ def _rows(staff: Staff, track: int) -> list[Row]:
             velocity = _velocity(note) or _velocity(element) or _PLAIN_VELOCITY
             if percussion or not note.isNote:
                 pitch = _drum(note, instrument)
-                row = [start, end, pitch, velocity, track, _DRUM_CHANNEL, 0, UNSPELT]
+                row = [start, end, pitch, velocity, track, DRUM_CHANNEL, 0, UNSPELT]
             else:
                 pitch = round(note.pitch.ps) + semitones + octaves.get(id(element), 0)
                 spelling = pitch_fifths(note.pitch) + fifths
@@ -210,10 +218,8 @@ def _key_signature(movement: Movement) -> Key | None:
             if signature.sharps is not None:
                 fifths = staff.transposition(in_force(staff.of("Instrument"), quarter)).fifths
                 keys.append((signature.sharps + fifths, getattr(signature, "mode", None) == "minor"))
-    for (sharps, minor), _ in Counter(keys).most_common():
-        if abs(sharps) <= 7:
-            return Key(note_name(sharps + 3 * minor), "minor" if minor else "major")
-    return None
+    found = (key_of_signature(*signature) for signature, _ in Counter(keys).most_common())
+    return next(filter(None, found), None)
 
 
 def _part_name(staff: Staff) -> str:

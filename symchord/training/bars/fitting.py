@@ -10,7 +10,7 @@ from torch.nn import functional
 from symchord.metre import network
 from symchord.metre.network import Network
 from symchord.training.bars.material import FEATURE_STEPS, Rows
-from symchord.training.descent import descend
+from symchord.training.descent import PRECISION, descend
 
 _ROWS, _LENGTH = 14, 384
 _DROPPED = 0.05
@@ -76,10 +76,9 @@ def batch_loss(
         (rng.random((_ROWS, 1, shape.inputs)) > _DROPPED) / (1 - _DROPPED) / FEATURE_STEPS
     )
     features, targets = (torch.from_numpy(array[firsts[:, None] + np.arange(_LENGTH)]) for array in rows)
-    precision = torch.bfloat16 if torch.cpu._is_avx512_bf16_supported() else torch.float32
-    present = (targets[..., -2:].amax(-1, keepdim=True) >= 0).to(precision)
+    present = (targets[..., -2:].amax(-1, keepdim=True) >= 0).to(PRECISION)
     return loss(
-        forward(shape, weights, features.to(precision) * scales.to(precision), present), targets.float()
+        forward(shape, weights, features.to(PRECISION) * scales.to(PRECISION), present), targets.float()
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from symchord.metre.strokes import Ints
-from symchord.model.piece import Notes, make_notes
+from symchord.model.piece import DRUM_CHANNEL, Notes, make_notes
 from symchord.training.bars.passages import Passage
 
 _STEPS = 16
@@ -89,7 +89,7 @@ def _drums(
     velocity = (
         80 + rng.uniform(0, 14) * (1.0 * (steps % 4 == 0) + (steps % 2 == 0)) + rng.normal(0, 5, len(steps))
     )
-    return [make_notes(steps / 4, steps / 4 + 0.1, pitches, velocity=velocity, channel=9)]
+    return [make_notes(steps / 4, steps / 4 + 0.1, pitches, velocity=velocity, channel=DRUM_CHANNEL)]
 
 
 def _part(passage: Passage, steps: Ints, channel: int, rng: np.random.Generator) -> Notes:

@@ -6,6 +6,7 @@ import numpy as np
 
 from symchord.model.piece import make_notes, no_notes
 from symchord.training.bars.passages import Passage
+from symchord.training.parts import dice_from
 
 _SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 11))
 _NEXT_ROOTS = ((3, 4, 4, 5, 1), (4, 4, 6), (5, 3), (4, 0, 1, 4), (0, 0, 0, 5), (1, 3, 4), (0,))
@@ -29,7 +30,7 @@ Stroke = tuple[float, float, int]  # Start, end and step of the scale.
 
 def study(rng: np.random.Generator, plain: bool) -> Passage:
     """Several phrases. A `plain` study is a songwriter's sketch, with one texture throughout."""
-    dice = random.Random(int(rng.integers(2**32)))
+    dice = dice_from(rng)
     finest = dice.choice([1, 1, 2] if plain else [1, 2, 2, 2, 3])
     count, compound = dice.choices(_METRES, _PLAIN_SHARES if plain else _SHARES)[0]
     period = dice.lognormvariate(

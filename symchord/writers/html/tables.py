@@ -12,7 +12,7 @@ from symchord.theory.chord import NO_CHORD, Chord, chord_on, make_chord
 from symchord.theory.jazz import jazz_numerals, nashville_number
 from symchord.theory.key import Key
 from symchord.theory.naming import HARTE_SHORTHANDS, QUALITIES, harte_quality, quality_of, symbol_suffix
-from symchord.theory.pitch import degree_fifths, degree_number, note_fifths, pitch_class
+from symchord.theory.pitch import degree_fifths, degree_number, degree_semitones, note_fifths
 from symchord.theory.roman import plain_numeral, roman_numeral
 from symchord.theory.spelling import root_in_key
 from symchord.writers.engraving import engrave, engrave_roman
@@ -115,7 +115,7 @@ def _numerals(core: Degrees, mode: str) -> dict[str, str]:
     roots = [note_fifths(key.tonic) + root for root in _ROOTS]
     rows: dict[str, list[str]] = {}
     for bass in dict.fromkeys(
-        [0, *(pitch_class(degree_fifths(degree)) for degree in core if degree_number(degree) < 9)]
+        [0, *(degree_semitones(degree) for degree in core if degree_number(degree) < 9)]
     ):
         chords = [chord_on(root, core, bass) for root in roots]
         for step, goal in [(0, ""), *_RESOLUTIONS.get(quality, ())]:
