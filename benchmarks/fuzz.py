@@ -32,7 +32,8 @@ with atheris.instrument_imports(include=["symchord"]):
     from symchord.readers.charts.text import read_chart
     from symchord.readers.midi import reader, yamaha  # noqa: F401
     from symchord.readers.midi.events import is_midi
-    from symchord.readers.score import abc, read_score_file  # noqa: F401
+    from symchord.readers.score import abc  # noqa: F401
+    from symchord.readers.score.files import read_score_file
     from symchord.symbolic.learned import method  # noqa: F401
     from symchord.writers.analysis_json import write_json
     from symchord.writers.midi import write_midi

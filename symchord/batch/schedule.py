@@ -38,7 +38,7 @@ class Workers(Protocol):
 
 def count_jobs(jobs: int, scheduler: str | None) -> int:
     """Check a number of jobs, and turn 0 into the number of cores."""
-    if not isinstance(jobs, int) or jobs < 0:
+    if jobs < 0:
         raise OptionError(f"jobs must be a whole number, or 0 for one on each core, not {jobs!r}")
     if scheduler is not None and jobs != 1:
         raise OptionError("give jobs or a scheduler, not both: a cluster uses all its workers")
@@ -125,9 +125,8 @@ class _Window:
     def _collect(self) -> None:
         from concurrent.futures import FIRST_COMPLETED, wait
 
-        wait(
-            self._running, timeout=1.0, return_when=FIRST_COMPLETED
-        )  # Windows sees Ctrl-C only between waits.
+        # Windows sees Ctrl-C only between waits.
+        wait(self._running, timeout=1.0, return_when=FIRST_COMPLETED)
         for future in [future for future in self._running if future.done()]:
             job = self._running.pop(future)
             try:

@@ -152,7 +152,7 @@ def _chosen(
     references: dict[str, Given], pieces: Collection[str] | None, prefix: str, place: str
 ) -> dict[str, Given]:
     if pieces is not None:
-        asked = {pieces} if isinstance(pieces, str) else set(pieces)
+        asked = set(pieces)
         for name in sorted(asked - set(references)):
             raise InputError(f"{place}: there is no reference for the piece {name!r}")
         references = {name: given for name, given in references.items() if name in asked}

@@ -54,7 +54,6 @@ def write_report(
     measures: Sequence[str] | None = None,
     mean: str = "song",
     per_piece: bool = False,
-    seed: int = 0,
 ) -> str:
     """By default a table has the usual measures and the papers' own; CSV and JSON have all."""
     check_choice("format", format, FORMATS)
@@ -63,12 +62,12 @@ def write_report(
     if format == "csv":
         return _csv(tally, chosen)
     if format == "json":
-        return _json(tally, chosen, mean, seed)
+        return _json(tally, chosen, mean)
     blocks = [
         _pieces_table(tally, chosen) if per_piece else "",
         _totals_table(tally, chosen, mean),
         "" if measures else _papers_table(tally),
-        _differences_table(tally, chosen, mean, seed),
+        _differences_table(tally, chosen, mean),
         "\n".join(_problem_lines(tally)),
     ]
     return "\n\n".join(filter(None, blocks)) + "\n"
@@ -119,20 +118,18 @@ def _pieces_table(tally: Tally, measures: Sequence[str]) -> str:
     return _table("Each piece", [*names, *measures, ""], rows, left=len(names))
 
 
-def _differences(
-    tally: Tally, measures: Sequence[str], mean: str, seed: int
-) -> Iterator[tuple[str, str, Difference]]:
+def _differences(tally: Tally, measures: Sequence[str], mean: str) -> Iterator[tuple[str, str, Difference]]:
     """The first system against each of the others."""
     for other in tally.systems[1:]:
         for measure in measures:
-            if found := tally.difference(tally.systems[0], other, measure, mean=mean, seed=seed):
+            if found := tally.difference(tally.systems[0], other, measure, mean=mean):
                 yield other, measure, found
 
 
-def _differences_table(tally: Tally, measures: Sequence[str], mean: str, seed: int) -> str:
+def _differences_table(tally: Tally, measures: Sequence[str], mean: str) -> str:
     rows = [
         [other, measure, f"{found.mean:+.1f}", f"{found.low:+.1f} to {found.high:+.1f}"]
-        for other, measure, found in _differences(tally, measures, mean, seed)
+        for other, measure, found in _differences(tally, measures, mean)
         if found.pieces > 1
     ]
     caption = f"{one_line(tally.systems[0])} minus the others, in points (paired bootstrap over pieces)"
@@ -209,11 +206,11 @@ def _csv(tally: Tally, measures: Sequence[str]) -> str:
     return csv_lines([["system", "piece", "status", *measures], *pieces, *means])
 
 
-def _json(tally: Tally, measures: Sequence[str], mean: str, seed: int) -> str:
+def _json(tally: Tally, measures: Sequence[str], mean: str) -> str:
     differences = [
         {"first": tally.systems[0], "second": other, "measure": measure, "weighting": mean}
         | {name: round(value, 4) for name, value in found._asdict().items()}
-        for other, measure, found in _differences(tally, measures, mean, seed)
+        for other, measure, found in _differences(tally, measures, mean)
     ]
     document = {
         "format": FORMAT,

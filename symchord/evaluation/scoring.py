@@ -109,13 +109,13 @@ class _Scorer:
         music = self._recording if method.takes_recordings and self._recording else self._notes
         if music is None:
             return self._no_notes()
-        analyse = Task(method.options)
-        analysis = analyse(music)
+        analyze = Task(method.options)
+        analysis = analyze(music)
         piece = None if isinstance(analysis, SymchordError) else analysis.piece
         if piece and chart_of(piece) is not None:
             self._warnings.append("charts were scored on symchord's own arrangements, which are easy")
             if method.options["method"] in NOTE_METHODS:  # An audio method has arranged it already.
-                analysis = analyse(playable(piece))
+                analysis = analyze(playable(piece))
         if isinstance(analysis, SymchordError):
             return analysis
         unused = tuple(warning for warning in analysis.warnings if NOT_USED in warning)

@@ -54,7 +54,7 @@ def parse_method(text: str) -> dict[str, Any]:
 
 
 def make_system(
-    own: Mapping[str, Any], shared: Mapping[str, Any], cache: PathLike | bool | None
+    own: Mapping[str, Any], shared: Mapping[str, Any], cache: PathLike | bool
 ) -> MethodRun | MelismaRun:
     """A method with its own settings, and those of the shared ones that are meant for it."""
     name = own.get("method", "learned")

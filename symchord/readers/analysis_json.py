@@ -27,8 +27,6 @@ from symchord.theory.key import Key
 
 MAX_STORED_BYTES = 256 * 2**20
 
-# MIGRATIONS[n] turns a document of version n into one of version n + 1.
-MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
 
 _BLANK = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"
 _OBJECT = re.compile(b"[%s]*\\{" % _BLANK)
@@ -65,8 +63,6 @@ def read_analysis(source: Source, reading: Reading) -> Analysis:
     try:
         version = _Value(document)["version"].whole(1)
         if version <= VERSION:
-            for older in range(version, VERSION):
-                document = MIGRATIONS[older](document)
             return _analysis(_Value(document), path)
     except _Damaged as error:
         raise InputError(f"{name}: damaged analysis: {error}") from None

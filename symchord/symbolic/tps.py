@@ -37,11 +37,8 @@ def analyze_piece(
     key_rules: Sequence[KeyRule] = (),
 ) -> Analysis:
     """Major and minor chords, which every vocabulary has. docs/methods/tps.md explains the settings."""
-    if not isinstance(tolerance, int | float) or not 0 <= tolerance <= 1:
+    if not 0 <= tolerance <= 1:
         raise OptionError(f"tolerance must be from 0 to 1 seconds, not {tolerance!r}")
-    for name, rules in (("chord_rules", chord_rules), ("key_rules", key_rules)):
-        if not isinstance(rules, list | tuple) or not all(map(callable, rules)):
-            raise OptionError(f"{name} must be a list of functions")
     times, masks = homorhythmic_segments(piece.notes, tolerance)
     sounding = np.flatnonzero(masks)  # A rest prolongs the segment before it.
     times, masks = np.append(times[sounding], times[-1]), masks[sounding]

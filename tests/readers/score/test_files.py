@@ -8,7 +8,7 @@ import zipfile
 import pytest
 
 import symchord
-from symchord.readers.score import read_score_file, score_format
+from symchord.readers.score.files import read_score_file, score_format
 from tests.support.scores import ABC, KERN, in_quarters, written_in_quarters
 
 BAR = """<attributes><divisions>1</divisions><time><beats>2</beats><beat-type>4</beat-type></time>

@@ -17,7 +17,7 @@ from music21 import (
 )
 
 import symchord
-from symchord.readers.score import read_stream
+from symchord.readers.score.stream import read_stream
 from symchord.streams.chord_symbols import from_chord_symbol, to_chord_symbol
 from symchord.theory.chord import Chord
 from symchord.theory.naming import QUALITIES
