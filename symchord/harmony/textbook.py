@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from symchord.harmony.augmented_sixths import augmented_sixths
+from symchord.harmony.events import six_fours_of, sixths_of, surface_of
 from symchord.harmony.pivots import Pivot, find_pivots
-from symchord.harmony.six_fours import cadential_six_fours, is_six_four
-from symchord.harmony.surface import TOGETHER, Surface, accompanying_notes
+from symchord.harmony.six_fours import is_six_four
+from symchord.harmony.surface import TOGETHER
 from symchord.model.analysis import Analysis, ChordSpan
 from symchord.theory.chord import NO_CHORD, Chord, bass_interval, make_chord
 from symchord.theory.key import Key, key_prefix, scale_mask
@@ -21,12 +21,11 @@ class Textbook:
 
     def __init__(self, analysis: Analysis) -> None:
         self.spans = spans = analysis.chords
-        notes = accompanying_notes(analysis.piece, analysis.method)
-        self.surface = Surface(notes)
-        self.sixths = {index: sixth for index, sixth in augmented_sixths(spans, notes).items() if sixth.whole}
+        self.surface = surface_of(analysis)
+        self.sixths = {index: sixth for index, sixth in sixths_of(analysis).items() if sixth.whole}
         self.six_fours = {
             found.chord
-            for found in cadential_six_fours(analysis, self.surface)
+            for found in six_fours_of(analysis)
             if found.start <= spans[found.chord].start + TOGETHER and is_six_four(spans[found.chord].chord)
         }
         self.pivots: dict[int, Pivot] = find_pivots(spans, self.sixths)

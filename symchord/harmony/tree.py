@@ -8,11 +8,11 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from symchord._arguments import checked, explained_constructor
-from symchord.harmony.augmented_sixths import AugmentedSixth, augmented_sixths
+from symchord.harmony.augmented_sixths import AugmentedSixth
+from symchord.harmony.events import sixths_of
 from symchord.harmony.nodes import Node, leaves, node_data
 from symchord.harmony.parser import INSERTED, MAX_BRANCH, Branch, parse
 from symchord.harmony.productions import FUNCTIONS, harmony_grammar
-from symchord.harmony.surface import accompanying_notes
 from symchord.harmony.tokens import Token, token_of
 from symchord.harmony.tree_svg import tree_svg
 from symchord.harmony.tree_text import tree_text
@@ -160,7 +160,7 @@ class _Chord(NamedTuple):
 
 
 def _chords(analysis: Analysis) -> list[_Chord]:
-    sixths = augmented_sixths(analysis.chords, accompanying_notes(analysis.piece, analysis.method))
+    sixths = sixths_of(analysis)
     cadences = {cadence.span: CADENCE_NAMES[cadence.kind] for cadence in analysis.cadences}
     numerals = analysis.numerals("none" if display_of(analysis).numerals == "music21" else None)
     return [

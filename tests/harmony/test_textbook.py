@@ -29,3 +29,10 @@ def test_the_default_method_finds_every_answer(source):
         found = marked(symchord.analyze(getattr(exercise, source)(fifths)))
         wrong += [name] * (without_key_names(*found) != without_key_names(*exercise.answer(fifths)))
     assert wrong == []
+
+
+def test_a_copy_with_other_chords_does_not_inherit_what_was_found():
+    found = symchord.analyze("Key: C\n| C | Ab7 | G | C |")
+    assert found.numerals("textbook")[1] == "Ger65"
+    assert found.corrected(2.5, "F").numerals("textbook")[1] == "IV"
+    assert found.numerals("textbook")[1] == "Ger65"
