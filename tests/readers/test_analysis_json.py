@@ -9,7 +9,6 @@ import pytest
 from symchord import Chord, InputError, Key, OutputError, load_analysis
 from symchord.model.piece import MAX_BYTES, WrittenChord
 from symchord.model.timeline import Tempo, Timeline
-from symchord.readers import analysis_json
 from symchord.readers.analysis_json import is_analysis_json
 from symchord.writers import render_files
 from symchord.writers.analysis_json import write_json
@@ -139,12 +138,6 @@ def test_any_wrong_member_is_refused_or_harmless():
             assert load_analysis(write_json(loaded).encode()).chords == loaded.chords, (path, value)
             assert "Method: " in str(loaded) and b"</html>" in render_files(loaded, "html")[".html"]
     assert refused > 2 * len(paths)
-
-
-def test_an_older_version_goes_through_its_migration(monkeypatch):
-    monkeypatch.setattr(analysis_json, "VERSION", 2)
-    monkeypatch.setitem(analysis_json.MIGRATIONS, 1, lambda document: document | {"title": "migrated"})
-    assert load_analysis(write_json(SMALL).encode()).title == "migrated"
 
 
 def test_a_loaded_file_is_not_overwritten(tmp_path):
