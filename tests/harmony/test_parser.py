@@ -45,11 +45,13 @@ def piece_shapes(grammar, tokens):
     }
 
 
-def fewest_edits(grammar, tokens):
-    """Breadth-first search over every insertion and deletion."""
+def fewest_edits(grammar, tokens, known=None):
+    """Breadth-first search over every insertion and deletion, short of a number `known` to be enough."""
     alphabet = {token for accepted in grammar.chords.values() for token in accepted}
     layer, edits = {tokens}, 0
     while not any(piece_shapes(grammar, sentence) for sentence in layer):
+        if edits + 1 == known:
+            return known
         shorter = {s[:i] + s[i + 1 :] for s in layer for i in range(len(s))}
         if any(piece_shapes(grammar, sentence) for sentence in shorter):
             return edits + 1
@@ -60,6 +62,10 @@ def fewest_edits(grammar, tokens):
 
 def any_tokens(rng, count):
     return tuple(Token(rng.randrange(12), rng.choice(["maj", "min", "dom", "dim"])) for _ in range(count))
+
+
+def edits_in(branch):
+    return (branch.symbol in ("inserted", "deleted")) + sum(map(edits_in, branch.children))
 
 
 def check_derivation(grammar, branch, tokens):
@@ -80,6 +86,16 @@ def check_derivation(grammar, branch, tokens):
         check_derivation(grammar, head, tokens)
 
 
+def check_parse(grammar, result, tokens):
+    """It derives the tokens, with as many edits as it counts errors."""
+    unread = iter(tokens)
+    for branch in result.branches:
+        assert branch.symbol in (*grammar.starts, "deleted")
+        check_derivation(grammar, branch, unread)
+    assert next(unread, None) is None
+    assert sum(map(edits_in, result.branches)) == result.errors
+
+
 def test_errors_equal_brute_force_on_every_short_sentence_of_a_toy_grammar():
     seen = set()
     for length in range(4):
@@ -95,8 +111,9 @@ def test_errors_equal_brute_force_on_the_real_grammar(mode):
     for _ in range(25):
         tokens = any_tokens(rng, rng.randint(2, 4))
         result = parse(grammar, tokens)
-        if result.errors <= 2:  # Past that the search takes minutes.
-            assert result.errors == fewest_edits(grammar, tokens), tokens
+        check_parse(grammar, result, tokens)
+        if result.errors <= 2:  # Past that the search is slow.
+            assert result.errors == fewest_edits(grammar, tokens, known=result.errors), tokens
             seen.add(result.errors)
     assert seen >= {1, 2}
 
@@ -125,11 +142,7 @@ def test_a_grammatical_sentence_gets_its_smallest_then_shallowest_tree(grammar):
 @pytest.mark.parametrize("mode", ["major", "minor"])
 def test_any_tokens_get_a_true_derivation(mode):
     grammar, tokens = harmony_grammar(mode), any_tokens(random.Random(3), 300)
-    unread = iter(tokens)
-    for branch in parse(grammar, tokens).branches:
-        assert branch.symbol in (*grammar.starts, "deleted")
-        check_derivation(grammar, branch, unread)
-    assert next(unread, None) is None
+    check_parse(grammar, parse(grammar, tokens), tokens)
 
 
 def test_the_blocks_of_the_chart_do_not_show_in_the_parse(monkeypatch):
