@@ -56,7 +56,7 @@ def test_a_model_travels_to_the_workers(local_cluster, songs, capsys):
     assert there == run(capsys, *words) and there[0] == 0
     Path("mine.npz").write_bytes(b"not a model")
     status, _, [line] = run(capsys, *words, "--scheduler", local_cluster.scheduler_address)
-    assert status != 0 and "mine.npz" in line
+    assert status == 1 and "mine.npz: not a symchord model" in line
 
 
 def test_workers_keep_the_files_of_options_where_dask_clears_them(local_cluster, songs):

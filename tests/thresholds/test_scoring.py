@@ -5,6 +5,7 @@ import pytest
 
 import symchord
 from symchord.evaluation.melisma_driver import find_melisma
+from symchord.readers.romantext import read_romantext
 from tests.support.labelled import stand_in_melisma, write_labels
 
 
@@ -33,3 +34,9 @@ def test_the_interval_is_the_middle_95_percent_of_10_000_draws_with_seed_0(tmp_p
 
 def test_melisma_has_30_seconds_for_a_piece(tmp_path):
     assert find_melisma(programs=stand_in_melisma(tmp_path)).time_limit == 30
+
+
+@pytest.mark.parametrize(("last", "warned"), [(2, True), (3, False), (6, False), (7, True)])
+def test_romantext_may_end_two_bars_before_its_score_or_one_after(last, warned):
+    piece = symchord.load(b"X:1\nM:4/4\nL:1/1\nK:C\nC|C|C|C|C|\n")
+    assert bool(read_romantext(f"m1 C: I\nm{last} V\n", "a", piece).warnings) == warned
