@@ -177,6 +177,7 @@ def test_music21s_loader_with_its_urls_and_cache_is_not_used(monkeypatch, tmp_pa
 
 def test_telling_the_format_does_not_import_music21():
     code = (
-        "import sys, symchord.readers.score as s; s.score_format(b'X:1'); assert 'music21' not in sys.modules"
+        "import sys, symchord.readers.score.files as s; s.score_format(b'X:1');"
+        "assert 'music21' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
