@@ -135,7 +135,7 @@ class LeadSheet:
         in_a_word: dict[int, bool],
     ) -> Iterator[str]:
         """The bar's notes, each with the chords and the signs that begin while it lasts."""
-        notes = bar_notes(own.bar, own.strokes or _blank(own), hidden=not self._melody)
+        notes = bar_notes(own.bar, _strokes(own), hidden=not self._melody)
         starts = [note.start for note in notes]
         chords = _by_note(starts, [(change.offset, change.span.chord) for change in changes])
         is_silent = len(notes) == 1 and notes[0].pitch is None and not own.bar.missing
@@ -166,6 +166,14 @@ def _metronome(pace: Pace) -> str:
     number = max(pace.number, 1)
     mark = f"<metronome>{beat_unit(pace.beat)}<per-minute>{number}</per-minute></metronome>"
     return direction(mark, sound=f'<sound tempo="{number * pace.beat:.10g}"/>')
+
+
+def _strokes(own: SheetBar) -> list[Stroke]:
+    """A whole rest alone in a pickup would be read as a full bar's, so it is halved."""
+    strokes, half = own.strokes or _blank(own), own.bar.length / 2
+    if own.bar.missing and len(strokes) == 1 and strokes[0].pitch is None and half in (2, 4):
+        return [Stroke(Fraction(0), half), Stroke(half, half)]
+    return strokes
 
 
 def _blank(own: SheetBar) -> list[Stroke]:

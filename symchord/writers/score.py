@@ -17,7 +17,7 @@ import numpy as np
 from symchord.model.analysis import Analysis, ChordSpan, display_of
 from symchord.model.piece import Piece, no_notes, score_of, shift_since_reading
 from symchord.streams.chord_symbols import chord_moved_by, music21_name, to_chord_symbol
-from symchord.streams.isolation import MUSICXML
+from symchord.streams.importing import importing_module
 from symchord.streams.placement import Movement, Staff, in_force, lay_out
 from symchord.streams.transposing import transpose_in_place
 from symchord.theory.key import Key
@@ -98,7 +98,7 @@ def annotated_score(analysis: Analysis, *, numeral_objects: bool = True) -> Any:
 def _lead_sheet(analysis: Analysis) -> Any:
     """The MusicXML sheet's staff as music21 reads it, annotated like any other score."""
     sheet = LeadSheet(analysis)
-    importer = MUSICXML.load("music21.musicxml.xmlToM21").MusicXMLImporter()
+    importer = importing_module().MusicXMLImporter()
     score = importer.stream
     importer.xmlRootToScore(ElementTree.fromstring(sheet.xml(with_chords=False)), score)
     score.parts[0].removeByClass("Instrument")  # The file names none.

@@ -22,6 +22,7 @@ from symchord.model.piece import Piece, make_notes
 from symchord.model.timeline import Tempo, Timeline
 from symchord.writers.lilypond import write_lilypond
 from symchord.writers.musicxml import write_musicxml
+from symchord.writers.musicxml_sheet import LeadSheet
 from tests.support.scores import analysis_of, awkward, metred, random_analysis
 
 FORM = """[Intro] | C | G7 |
@@ -36,6 +37,12 @@ SHEETS = {
     **{f"random{seed}": lambda seed=seed: random_analysis(seed) for seed in range(12)},
     "form": lambda: symchord.analyze(FORM).transposed(capo=3).displayed(fold=True, numerals="textbook"),
     "third": lambda: analysis_of("G C", [0, 4 / 3, 16 / 3], timeline=metred((0.0, 4, 4, 0, 8 / 3))),
+    "late": lambda: analysis_of(
+        "G C",
+        [0, 4, 10],
+        timeline=(bars := metred((0.0, 3, 2, 0, 2.0))),
+        piece=Piece(make_notes([2], [5], [72]), bars),
+    ),
     "sung": lambda: symchord.analyze(b"X:1\nM:6/8\nL:1/8\nK:D\nA|d3-d2f|\nw:a <b>-&\n").displayed(fold=True),
 }
 
@@ -89,7 +96,10 @@ def schema():
 def test_it_is_valid_and_is_what_to_music21_gives(name, schema):
     result, xml = sheet(name)
     schema.assertValid(etree.fromstring(xml.encode()))
-    assert contents(converter.parse(xml, format="musicxml")) == contents(result.to_music21())
+    score = result.to_music21()
+    assert contents(converter.parse(xml, format="musicxml")) == contents(score)
+    starts = [float(measure.offset) for measure in score.parts[0].getElementsByClass("Measure")]
+    assert starts == pytest.approx([float(own.bar.start) for own in LeadSheet(result).bars])
 
 
 @pytest.mark.parametrize("seed", range(12))

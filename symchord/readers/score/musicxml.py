@@ -7,7 +7,8 @@ from xml.etree import ElementTree
 from symchord.errors import InputError
 from symchord.readers.score.musicxml_measures import mend_measures
 from symchord.streams.chord_symbols import add_degrees
-from symchord.streams.isolation import MUSICXML, complaints
+from symchord.streams.importing import importing_module
+from symchord.streams.isolation import complaints
 from symchord.streams.silence import mark_as_cue
 
 
@@ -27,7 +28,7 @@ def parse(text: str, name: str) -> tuple[Any, list[str]]:
 
 @cache
 def _importer() -> Any:
-    module = MUSICXML.load("music21.musicxml.xmlToM21")
+    module = importing_module()
     plain_note, plain_symbol = module.MeasureParser.xmlToSimpleNote, module.MeasureParser.xmlToChordSymbol
 
     def note(parser: Any, element: ElementTree.Element, *args: Any, **options: Any) -> Any:
