@@ -13,15 +13,15 @@ from renderings import TUNING_PIECES, is_aligned
 
 import symchord
 from symchord.readers.labels import read_chord_labels
-from symchord.training.bars.material import SOURCES
+from symchord.training.bars.material import CORPORA
 
 FITTED_WITHOUT_GRID = 20  # The first pieces of each set, in the study `fit` of bars.py.
 PEERS = ("augmentednet", "melisma")  # Those whose output covers only some pieces.
 
 
 def train_uses(name):
-    """rebuild_model.sh takes every train folder, and rebuild_bars.sh those of `SOURCES`."""
-    return ["chords", "bars"] if name in {source.name for source in SOURCES} else ["chords"]
+    """rebuild_model.sh takes every train folder, and rebuild_bars.sh those of `CORPORA`."""
+    return ["chords", "bars"] if name in {corpus.name for corpus in CORPORA} else ["chords"]
 
 
 def dev_uses(corpora, name, number, path):
