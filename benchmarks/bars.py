@@ -23,6 +23,7 @@ from unittest import mock
 
 import mir_eval
 import numpy as np
+from regression import logistic_weights
 from tables import table
 
 import symchord
@@ -189,11 +190,7 @@ def fit(args):
                     [*asked.call_args.args[0], 1, f_measures(wanted, places, *found)[1], share / len(group)]
                 )
     signs, wanted, shares = np.array(rows)[:, :-2], *np.array(rows)[:, -2:].T
-    weights, ridge = np.zeros(signs.shape[1]), 0.001 * np.diag([1] * (signs.shape[1] - 1) + [0])
-    for _ in range(20):  # Newton's method.
-        given = 1 / (1 + np.exp(-signs @ weights))
-        curvature = (signs.T * shares * given * (1 - given)) @ signs + ridge
-        weights += np.linalg.solve(curvature, signs.T @ (shares * (wanted - given)) - ridge @ weights)
+    weights = logistic_weights(signs, wanted, shares=shares, ridge=[0.001] * (signs.shape[1] - 1) + [0])
     names = [*confidence.Signs._fields, "bias"]
     table(names, [[f"{weight:.1f}" for weight in weights]], "Weights for symchord/metre/confidence.py")
 

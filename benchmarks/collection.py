@@ -17,6 +17,7 @@ from pathlib import Path
 
 import mido
 import psutil
+from tables import table
 
 from symchord.batch import find_music
 
@@ -74,17 +75,18 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3, help="timings of which to take the best")
     args = parser.parse_args()
 
-    print("| Generated files | Peak memory, one job (MiB) | Two jobs, all processes (MiB) |\n|---|---|---|")
+    rows = []
     for count in (max(args.files // 10, 1), args.files):
         with tempfile.TemporaryDirectory() as folder:
             generate(Path(folder), count)
             one, two = (peak_memory(Path(folder), jobs) for jobs in (1, 2))
-        print(f"| {count:,} | {one:.0f} | {two:.0f} |", flush=True)
+        rows.append([f"{count:,}", f"{one:.0f}", f"{two:.0f}"])
+    table(["Generated files", "Peak memory, one job (MiB)", "Two jobs, all processes (MiB)"], rows)
 
     timings = [(seconds(args.corpus, 1), seconds(args.corpus, 2)) for _ in range(args.repeats)]
     one, two = map(min, zip(*timings, strict=True))
-    print("\n| Files | One job (s) | Two jobs (s) | Speed-up |\n|---|---|---|---|")
-    print(f"| {len(find_music(args.corpus)):,} | {one:.2f} | {two:.2f} | {one / two:.2f} |")
+    row = [f"{len(find_music(args.corpus)):,}", f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"]
+    table(["Files", "One job (s)", "Two jobs (s)", "Speed-up"], [row])
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 python benchmarks/form.py CORPUS...
 """
 
+import argparse
 import re
 import sys
 import time
@@ -60,8 +61,10 @@ def row(name, figures):
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("folders", metavar="corpus", nargs="+", type=Path)
     rows = []
-    for folder in map(Path, sys.argv[1:]):
+    for folder in parser.parse_args().folders:
         files = sorted(folder.glob("*.mid")) or sys.exit(f"{folder}: no MIDI files")
         figures = [measure(symchord.analyze(f), read_chord_labels(f.with_suffix(".lab"))) for f in files]
         rows.append(row("/".join(folder.parts[-2:]), figures))

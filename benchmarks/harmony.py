@@ -13,6 +13,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from regression import logistic_weights
 from tables import table
 
 import symchord
@@ -50,14 +51,11 @@ def examples(folder, results):
 
 
 def fitted(rows, names, fixed):
-    """Logistic regression by Newton's method, around the weights that are set by hand."""
+    """Logistic regression around the weights that are set by hand."""
     x = np.array([[1.0 if name == "bias" else cues.get(name, 0) for name in names] for _, cues, _ in rows])
     given = np.array([sum(w * cues.get(name, 0) for name, w in fixed.items()) for _, cues, _ in rows])
-    y, weights = np.array([right for *_, right in rows]), np.zeros(len(names))
-    ridge = np.diag([1e-3 if name == "bias" else RIDGE for name in names])
-    for _ in range(12):
-        p = 1 / (1 + np.exp(-x @ weights - given))
-        weights += np.linalg.solve((x.T * p * (1 - p)) @ x + ridge, x.T @ (y - p) - ridge @ weights)
+    ridge = [1e-3 if name == "bias" else RIDGE for name in names]
+    weights = logistic_weights(x, np.array([right for *_, right in rows]), ridge=ridge, given=given)
     return dict(zip(names, weights.round(1).tolist(), strict=True))
 
 

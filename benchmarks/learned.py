@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from regression import logistic_weights
 from tables import table
 
 import symchord
@@ -201,7 +202,7 @@ def signature(sets, model):
 
 
 def fitted_confidence(sets, decoding):
-    """Logistic regression by Newton's method, with each set counting the same."""
+    """Logistic regression, with each set counting the same."""
     inputs, weights, rights = [], [], []
     for cases in sets.values():
         own = []
@@ -216,17 +217,7 @@ def fitted_confidence(sets, decoding):
             own.append(np.bincount(span, minlength=len(firsts)))
             rights.append(np.bincount(span, right, len(firsts)) / np.maximum(own[-1], 1))
         weights.append(np.concatenate(own) / np.concatenate(own).sum())
-    inputs, weight, right, line = (
-        np.hstack(inputs),
-        np.hstack(weights),
-        np.hstack(rights),
-        np.zeros(len(CUES)),
-    )
-    for _ in range(20):
-        chance = 1 / (1 + np.exp(-line @ inputs))
-        line += np.linalg.solve(
-            inputs * weight * chance * (1 - chance) @ inputs.T, inputs @ (weight * (right - chance))
-        )
+    line = logistic_weights(np.hstack(inputs).T, np.hstack(rights), shares=np.hstack(weights))
     return dict(zip(CUES, line.round(2).tolist(), strict=True))
 
 

@@ -3,7 +3,7 @@
 python benchmarks/tps.py CORPORA
 """
 
-import sys
+import argparse
 from pathlib import Path
 
 from tables import table
@@ -32,7 +32,9 @@ def means(result):
 
 
 if __name__ == "__main__":
-    corpora, paper = Path(sys.argv[1]), SETTINGS["all three: the paper's"]
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("corpora", type=Path)
+    corpora, paper = parser.parse_args().corpora, SETTINGS["all three: the paper's"]
     versions = {"with melody": {}, "without": {"exclude_tracks": "melody"}}
     print("Roots on biab/dev with the paper's settings, time mean / song mean\n")
     rows = [

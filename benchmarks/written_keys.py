@@ -3,6 +3,7 @@
 python benchmarks/written_keys.py CORPUS...
 """
 
+import argparse
 import sys
 from pathlib import Path
 
@@ -28,7 +29,9 @@ def share_right(key_file: Path) -> float:
 
 
 if __name__ == "__main__":
-    for folder in map(Path, sys.argv[1:]):
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("folders", metavar="corpus", nargs="+", type=Path)
+    for folder in parser.parse_args().folders:
         shares = [share_right(file) for file in sorted(folder.glob("*.key.lab"))]
         if not shares:
             sys.exit(f"{folder}: no key labels")
