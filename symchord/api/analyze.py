@@ -7,7 +7,6 @@ from typing import Any, Literal
 
 from symchord._arguments import checked, conform, kinds_of
 from symchord._choices import check_choice
-from symchord._lazy import Lazy
 from symchord.errors import OptionError
 from symchord.harmony.assemble import RESOLUTIONS
 from symchord.harmony.corrections import relabelled
@@ -229,10 +228,8 @@ def _whose_beats(beats: object) -> Literal["file", "tracked"] | None:
 def _conformed(settings: dict[str, Any], method: Method) -> dict[str, Any]:
     """A setting that may be text is one of a few choices, or a file, and the method checks it."""
     conformed = dict(settings)
-    for function in (method.function, method.driver.wrapper) if settings else ():
-        annotations = getattr(
-            function.load() if isinstance(function, Lazy) else function, "__annotations__", {}
-        )
+    for function in method.functions if settings else ():
+        annotations = getattr(function, "__annotations__", {})
         for name in settings.keys() & annotations.keys():
             if str not in kinds_of(annotations[name]):
                 conformed[name] = conform(name, settings[name], annotations[name])

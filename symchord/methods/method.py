@@ -51,13 +51,15 @@ class Method:
     driver: Driver
     function: Callable[..., Analysis]
 
+    @property
+    def functions(self) -> list[Callable[..., Any]]:
+        """Its own and its driver's wrapper, whose keywords are its settings. Asking imports them."""
+        return [f.load() if isinstance(f, Lazy) else f for f in (self.function, self.driver.wrapper) if f]
+
     @cached_property
     def settings(self) -> frozenset[str]:
-        """The names that it takes. Asking imports the method."""
-        functions = [
-            f.load() if isinstance(f, Lazy) else f for f in (self.function, self.driver.wrapper) if f
-        ]
-        parameters = [p for function in functions for p in inspect.signature(function).parameters.values()]
+        """The names that it takes."""
+        parameters = [p for f in self.functions for p in inspect.signature(f).parameters.values()]
         return frozenset(p.name for p in parameters if p.kind is p.KEYWORD_ONLY) - _NOT_SETTINGS
 
     def check_settings(self, given: Iterable[str]) -> None:

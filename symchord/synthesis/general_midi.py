@@ -42,7 +42,7 @@ class Performance(NamedTuple):
     controls: list[Control]
 
 
-def perform(piece: Piece) -> Performance:
+def performance_of(piece: Piece) -> Performance:
     """Gather what is to sound. All drum parts share one kit, under the controls of the busiest."""
     midi = midi_of(piece)
     controls, ports = _read_controls(midi.clean_copy()) if midi else ([], {})

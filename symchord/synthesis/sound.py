@@ -14,7 +14,7 @@ from symchord._files import PathLike
 from symchord.errors import InputError, OptionError, OutputError
 from symchord.model.piece import Piece
 from symchord.model.recording import RATE, Recording, Samples, check_rate
-from symchord.synthesis.general_midi import TAIL_SECONDS, Performance, midi_sections, perform
+from symchord.synthesis.general_midi import TAIL_SECONDS, Performance, midi_sections, performance_of
 from symchord.synthesis.soundfont import Soundfont, open_soundfont, play
 from symchord.writers.policy import Content, write_outputs
 
@@ -51,7 +51,7 @@ def synthesise(
     shape = (math.ceil((piece.duration + TAIL_SECONDS) * rate), 2 if stereo else 1)
     if shape[0] * shape[1] > MAX_RENDER_VALUES:
         raise InputError(f"{piece.path or 'the piece'}: too long to render at {rate} Hz; choose a lower rate")
-    font, performance = open_soundfont(soundfont), perform(piece)
+    font, performance = open_soundfont(soundfont), performance_of(piece)
     digest = hashlib.sha256(repr((_CACHE_FORMAT, font.digest, rate, shape, float(detune))).encode())
     digest.update(performance.notes.tobytes() + np.array(performance.controls, dtype=float).tobytes())
     stored = None if cache is None else Path(cache) / f"{digest.hexdigest()[:32]}.wav"

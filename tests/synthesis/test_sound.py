@@ -52,7 +52,7 @@ def test_a_bend_within_a_note_and_coarse_tuning_are_heard_once():
     held = [event(0, 0x90, 69, 80), event(960, 0xE0, 0, 96), event(960, 0x80, 69, 0)]
     piece = symchord.load(smf(track(ORGAN, *held)))
     assert piece.notes["pitch"].tolist() == [69, 70]
-    assert general_midi.perform(piece).notes[["start", "end", "pitch"]].tolist() == [(0, 2, 69)]
+    assert general_midi.performance_of(piece).notes[["start", "end", "pitch"]].tolist() == [(0, 2, 69)]
     assert cents(synthesise(piece).samples, 1.2, 1.9) == pytest.approx(reference + 100, abs=3)
     tuned = [event(0, 0xB0, *change) for change in ((101, 0), (100, 2), (6, 65))]
     samples = sound(smf(track(ORGAN, *tuned, chord(69, ticks=960))))
@@ -87,7 +87,7 @@ def test_an_overlapping_note_is_not_ended_by_the_one_before():
 def test_more_instruments_than_channels_all_sound():
     starts = np.arange(20) * 0.1
     piece = Piece(make_notes(starts, starts + 0.1, [60] * 20, program=np.arange(20)))
-    files = [midi for _, midi in general_midi.midi_sections(general_midi.perform(piece))]
+    files = [midi for _, midi in general_midi.midi_sections(general_midi.performance_of(piece))]
     played = [symchord.load(midi) for midi in files]
     assert np.concatenate([part.notes["program"] for part in played]).tolist() == list(range(20))
 

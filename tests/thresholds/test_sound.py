@@ -10,7 +10,7 @@ from symchord.audio.triad_rules.onsets import Onsets, find_onsets
 from symchord.audio.triad_rules.pulse import interval_clusters, rank_periods
 from symchord.model.piece import make_notes
 from symchord.model.recording import RATE
-from symchord.synthesis.general_midi import perform
+from symchord.synthesis.general_midi import performance_of
 from tests.support.analyses import symbols_of
 from tests.support.triad_music import sounded, strummed
 
@@ -24,7 +24,7 @@ def test_a_rendering_is_at_44100_hz_runs_on_for_one_and_a_half_seconds_and_peaks
 
 
 def test_a_note_sounds_for_five_minutes_at_most():
-    assert perform(Piece(make_notes([0, 0], [299, 301], [60, 64]))).notes["end"].tolist() == [299, 300]
+    assert performance_of(Piece(make_notes([0, 0], [299, 301], [60, 64]))).notes["end"].tolist() == [299, 300]
 
 
 def test_detuning_is_by_an_octave_at_most():
