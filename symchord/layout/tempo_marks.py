@@ -22,8 +22,11 @@ def tempo_marks(analysis: Analysis, bars: list[NotatedBar], written: list[Writte
     marked = [] if pace.rough else _marked_tempos(analysis, bars)
     if len(set(marked)) < 2 or any(len({marked[bar] for bar in own.played}) > 1 for own in written):
         return {0: pace}
-    tempos = [marked[own.shown] for own in written]
-    return {i: Pace(tempo) for i, tempo in enumerate(tempos) if not i or tempo != tempos[i - 1]}
+    return {
+        index: Pace(marked[own.shown])
+        for index, own in enumerate(written)
+        if not index or any(marked[bar] != marked[bar - 1] for bar in own.played)
+    }
 
 
 def _marked_tempos(analysis: Analysis, bars: list[NotatedBar]) -> list[int]:

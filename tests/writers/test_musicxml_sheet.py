@@ -201,6 +201,15 @@ def test_a_repeat_at_another_tempo_is_folded_under_the_mean():
     assert root.findall(".//repeat") and [own.text for own in root.iter("per-minute")] == ["80"]
 
 
+def test_a_repeat_that_ends_at_another_tempo_begins_with_its_own():
+    tempos = {0: 0.5, 32: 1.0, 48: 0.5, 64: 1.0}
+    timeline = Timeline(tuple(Tempo(float(quarter), rate) for quarter, rate in tempos.items()))
+    result = analysis_of("Eb Ab Eb Bb " + "C Am F G Em Am Dm G7 " * 2, range(0, 81, 4), timeline=timeline)
+    measures = ElementTree.fromstring(write_musicxml(result.displayed(fold=True))).findall(".//measure")
+    found = {m.get("number"): own.text for m in measures for own in m.iter("per-minute")}
+    assert len(measures) == 12 and found == {"1": "120", "5": "120", "9": "60"}
+
+
 def test_music21_is_not_imported(tmp_path):
     code = "import sys, symchord; symchord.analyze('|C|G|').save('a.xml'); print('music21' in sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
