@@ -141,6 +141,7 @@ def empty_bars(analysis: Analysis, most_bars: int = MAX_BARS) -> list[NotatedBar
         pickup = not bars and _missing(bar) > 0 and metre.denominator in _NOTE_VALUES
         fine = Fraction(1, 3) if pickup and _near(exact, Fraction(1, 3)) else Fraction(1, 16)
         length = snap(exact, fine if _near(exact, fine) else EIGHTH)
+        length = min(length, full) if pickup else length
         if not length:
             continue
         if metre.denominator not in _NOTE_VALUES or (length != full and not pickup):

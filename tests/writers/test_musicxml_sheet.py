@@ -169,6 +169,12 @@ def test_each_triplet_is_closed_and_has_a_bracket_unless_it_has_a_beam():
     assert marks == ["no", "", "stop", "yes", "stop", "yes", "", "stop", ""]
 
 
+def test_a_pickup_is_not_rounded_to_more_than_a_bar():
+    result = analysis_of("G C", [0, 1.3, 4.05], timeline=metred((0.0, 11, 32, 0, 0.075)))
+    first = ElementTree.fromstring(write_musicxml(result)).find(".//measure")
+    assert sum(int(note.findtext("duration")) for note in first.iter("note")) == 10080 * 11 / 8
+
+
 def test_a_stored_numeral_stays_text():
     result = awkward("stored")
     odd = replace(result, chords=tuple(replace(span, roman="<a>&\x00") for span in result.chords))
