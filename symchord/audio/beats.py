@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from symchord._arrays import Floats
 from symchord.audio.material import Material
 from symchord.audio.spectrum import amplitude_blocks, frequency
 from symchord.model.recording import RATE, Samples
-from symchord.model.timeline import Floats
 
 HOP = 128
 FRAME_RATE = RATE / HOP

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from symchord._arrays import Floats
 from symchord.model.piece import Notes
-from symchord.model.timeline import Floats
 
 PITCHES = np.arange(128)
 

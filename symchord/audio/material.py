@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from symchord._arrays import Floats
 from symchord.model.piece import Notes
 from symchord.model.recording import Samples
-from symchord.model.timeline import Floats
 
 NOTHING_LIKE_A_CHORD = "no chords: nothing in the sound is like one"
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
+from symchord._arrays import Floats
 from symchord.model.recording import RATE, Samples
-from symchord.model.timeline import Floats
 
 Frames = NDArray[np.float32]  # One row for each frame.
 BINS_PER_SEMITONE = 3

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._arrays import Floats
 from symchord.audio.chroma import PITCHES, fold, max_normalised, note_salience, pool
 from symchord.audio.spectrum import Frames
 from symchord.model.piece import Notes
-from symchord.model.timeline import Floats
 from symchord.theory.chord import NO_CHORD, Chord, make_chord
 
 TRIADS = tuple(make_chord(root, quality) for quality in ("maj", "min") for root in range(12))

@@ -11,15 +11,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._arrays import Flags, Floats
 from symchord.model.piece import WrittenChord
-from symchord.model.timeline import Floats, Timeline
+from symchord.model.timeline import Timeline
 from symchord.readers.beats import EVENTS
 from symchord.theory.chord import NO_CHORD, Chord, bass_interval, quality_mask
 from symchord.theory.key import Key, key_index
 from symchord.theory.naming import TRIAD_OF
 from symchord.theory.pitch import rotate, to_mask
 
-Flags = NDArray[np.bool_]
 KeyRows = Sequence[tuple[float, float, Key | None]]
 
 CHORD_TYPES = ("maj", "min", "7", "maj7", "maj6", "dim", "aug", "none")

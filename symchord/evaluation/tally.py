@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from symchord._arguments import checked
+from symchord._arrays import Floats
 from symchord.errors import OptionError
 from symchord.evaluation.measures import MEASURES, Share
-from symchord.model.timeline import Floats
 from symchord.readers.beats import EVENTS
 
 MEANS = ("song", "time")

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from symchord._arrays import Floats
 from symchord.harmony.augmented_sixths import augmented_sixths
 from symchord.harmony.surface import accompanying_notes
 from symchord.model.analysis import Analysis, ChordSpan, Evidence, KeySpan, charted_quarters
 from symchord.model.barring import Barring
 from symchord.model.piece import UNSPELT, Notes, Piece
-from symchord.model.timeline import Floats, Timeline
+from symchord.model.timeline import Timeline
 from symchord.theory.chord import Chord, bass_interval, chord_on, simplify
 from symchord.theory.key import Key
 from symchord.theory.roman import roman_numeral

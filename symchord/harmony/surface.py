@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from symchord._arrays import Floats
 from symchord.model.piece import Notes, Piece, no_notes
-from symchord.model.timeline import Floats, Timeline
+from symchord.model.timeline import Timeline
 
 TOGETHER = 0.045  # Seconds within which a player's notes are struck as one.
 OFF_BEAT, ON_BEAT, HALF_BAR, DOWNBEAT = range(4)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._arrays import Floats
 from symchord.layout.captions import key_changes, main_metre, metre_name
 from symchord.layout.counting import BarCounter, lead_in
 from symchord.layout.form.folding import (
@@ -28,7 +29,7 @@ from symchord.layout.lyrics import EARLY, Sung, Words, joined
 from symchord.layout.notation import notate
 from symchord.model.analysis import Analysis, beats_of, charted_quarters, display_of
 from symchord.model.form import Signs
-from symchord.model.timeline import Bar, Floats
+from symchord.model.timeline import Bar
 
 MAX_BEATS = 80_000
 _LONGEST_SILENCE = 3  # Whole bars; a longer run is collapsed into one.

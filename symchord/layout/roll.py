@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._arrays import Floats
 from symchord.model.analysis import Analysis
 from symchord.model.piece import Notes, make_notes
-from symchord.model.timeline import Floats
 from symchord.theory.chord import Chord
 from symchord.theory.pitch import to_mask
 

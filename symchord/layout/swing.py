@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from symchord._arrays import Floats
 from symchord.model.piece import Notes
-from symchord.model.timeline import Floats, Timeline
+from symchord.model.timeline import Timeline
 
 _ON_THE_BEAT = (-0.12, 0.2)
 # Where a beat's only off-beat may fall. A dotted rhythm has it at 0.75.

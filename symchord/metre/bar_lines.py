@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symchord._arrays import Floats, Ints, Singles
 from symchord.metre import network
 from symchord.metre.beat_features import describe_beats
 from symchord.metre.pulse import best_path
-from symchord.metre.strokes import Ints, Singles, Strokes
-from symchord.model.timeline import Floats
+from symchord.metre.strokes import Strokes
 
 _ODD_BAR, _NEW_METRE = 12.0, 80.0
 _COLUMNS = {count: network.PLACES.index((count, 0)) + np.arange(count) for count in (2, 3, 4)}

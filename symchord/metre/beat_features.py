@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from symchord._arrays import Floats, Singles
 from symchord.metre.strokes import (
     CRASH,
     HAT,
@@ -11,12 +12,10 @@ from symchord.metre.strokes import (
     PITCHED,
     SNARE,
     TOM,
-    Singles,
     Strokes,
     likeness,
     unit,
 )
-from symchord.model.timeline import Floats
 
 FEATURES = 90
 EARLY = 0.125  # Beats; a stroke this early belongs to the next beat.

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symchord._arrays import Floats
 from symchord.metre import network
 from symchord.metre.bar_lines import Counting, Hearing, hear_grid, log_odds
 from symchord.metre.beat_features import EARLY
 from symchord.metre.strokes import Strokes
-from symchord.model.timeline import Floats, Timeline
+from symchord.model.timeline import Timeline
 
 _PHASES = 96
 _NEAR = 0.03  # Seconds within which a stroke is on the beat.

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from symchord._arrays import Floats
 from symchord.metre.bar_lines import Counting
 from symchord.metre.strokes import ROLLED, Strokes, likeness, unit
 from symchord.metre.tracking import Tracked
-from symchord.model.timeline import Floats, Metre
+from symchord.model.timeline import Metre
 
 _SHORTEST_BAR, _LONGEST_BAR = 1.5, 8.0  # Seconds.
 _UNEVENNESS = 0.17

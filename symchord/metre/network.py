@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symchord._arrays import Singles
 from symchord.metre import beat_features, onsets
-from symchord.metre.strokes import Singles
 
 WEIGHTS_FILE = Path(__file__).with_name("weights.npz")
 

@@ -4,20 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symchord.metre.strokes import (
-    KICK,
-    KINDS,
-    PITCHED,
-    SNARE,
-    Ints,
-    Singles,
-    Strokes,
-    likeness,
-    local_mean,
-    running_total,
-    unit,
-)
-from symchord.model.timeline import Floats
+from symchord._arrays import Floats, Ints, Singles, running_total
+from symchord.metre.strokes import KICK, KINDS, PITCHED, SNARE, Strokes, likeness, local_mean, unit
 
 Columns = list[np.ndarray]
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from symchord._arrays import Floats
 from symchord.metre.bar_lines import Counting
 from symchord.metre.beat_features import EARLY
-from symchord.model.timeline import Floats
 
 _LONG_SILENCE, _SHORTENED_SILENCE = 10.0, 6.0  # Seconds.
 _STRICT_TIME = 0.015  # The spread of beat lengths within which a rest has been counted, not held.

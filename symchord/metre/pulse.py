@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symchord._arrays import Floats, Ints, Singles
 from symchord.metre import network
 from symchord.metre.network import PERIODS, PERIODS_IN_OCTAVE
-from symchord.metre.strokes import Ints, Singles, local_mean
-from symchord.model.timeline import Floats
+from symchord.metre.strokes import local_mean
 
 _BINS = np.arange(len(PERIODS))
 _BLOCK = 8  # Onsets that share one step of the tempo curve.

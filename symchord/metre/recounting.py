@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from symchord._arrays import Floats
 from symchord.metre.bar_lines import Counting
 from symchord.metre.onsets import Onsets
 from symchord.metre.strokes import PITCHED, Strokes
-from symchord.model.timeline import Floats
 
 _BUSY = 4.4  # Onsets a second.
 _SLOW = 0.7  # Seconds for a beat.

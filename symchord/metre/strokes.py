@@ -3,13 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from symchord._arrays import Floats, Ints, Singles, running_total
 from symchord.model.piece import Notes
-from symchord.model.timeline import Floats
-
-Ints = NDArray[np.int64]
-Singles = NDArray[np.float32]
 
 PITCHED, KICK, SNARE, HAT, CRASH, TOM, OTHER_DRUM = range(7)
 KINDS = 7
@@ -52,13 +48,6 @@ def strokes_of(notes: Notes, drums: Notes) -> Strokes:
     loud /= np.sqrt(np.bincount(part, loud**2) / sizes + 25)[part]
     order = np.argsort(start, kind="stable")
     return Strokes(*(values[order] for values in (start, held, sounds, pitch, loud, kind)))
-
-
-def running_total(rows: np.ndarray) -> np.ndarray:
-    """Sums of the first 0, 1, 2 ... rows, so that the sum of any stretch is one subtraction."""
-    totals = np.zeros((len(rows) + 1, *rows.shape[1:]), dtype=np.result_type(rows, np.float64))
-    np.cumsum(rows, axis=0, out=totals[1:])
-    return totals
 
 
 def local_mean(rows: np.ndarray, reach: int) -> np.ndarray:

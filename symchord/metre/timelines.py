@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from symchord._arrays import Floats
 from symchord.metre.bar_lines import Counting
 from symchord.metre.tracking import Tracked
-from symchord.model.timeline import Floats, Metre, Tempo, Timeline
+from symchord.model.timeline import Metre, Tempo, Timeline
 
 _STEADY = 0.02  # Seconds within which beats count as keeping to one tempo.
 _NO_LEAD = 0.06  # Seconds; a first beat this early is put at 0.

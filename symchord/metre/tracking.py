@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symchord._arrays import Floats, Singles
 from symchord.metre import confidence, network, pulse
 from symchord.metre.bar_lines import Counting, Hearing, count_beats, hear_grid
 from symchord.metre.beat_features import EARLY
 from symchord.metre.onsets import describe_onsets, gather
 from symchord.metre.pauses import Silences, without_held_beats
 from symchord.metre.recounting import recounted
-from symchord.metre.strokes import Singles, Strokes
-from symchord.model.timeline import Floats, Metre
+from symchord.metre.strokes import Strokes
+from symchord.model.timeline import Metre
 
 _RIVALS, _RIVAL_BELIEF = 2, 0.3
 _ACCENT_WEIGHT = 0.5

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symchord._arguments import checked, explained_constructor
+from symchord._arrays import Floats
 from symchord._files import OpenFile, PathLike
 from symchord._random_state import random_state_kept
 from symchord.errors import OptionError
@@ -20,7 +21,7 @@ from symchord.model.explanation import Explanation, Rival, span_at
 from symchord.model.form import Section, Syllable
 from symchord.model.piece import Piece
 from symchord.model.probabilities import Probabilities, Weighed, probabilities_of
-from symchord.model.timeline import Floats, Timeline
+from symchord.model.timeline import Timeline
 from symchord.theory.chord import Chord
 from symchord.theory.key import Key
 from symchord.theory.transposition import NO_SHIFT, Shift, moved_chord, moved_key

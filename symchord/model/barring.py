@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from symchord._arrays import Floats
 from symchord.model.piece import Piece
-from symchord.model.timeline import Floats, Timeline
+from symchord.model.timeline import Timeline
 
 _SOURCES = ("file", "shifted", "tracked", "none")
 _NEAR = 0.2  # Beats; short of a sixteenth note, which a player may mean.

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._arrays import Floats
 from symchord.model.piece import Notes
-from symchord.model.timeline import Floats
 
 
 def sustained_ends(notes: Notes, times: Floats, down: NDArray[np.bool_], until: float) -> Floats:

@@ -7,7 +7,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from symchord._arguments import explained_constructor
-from symchord.model.timeline import Floats
+from symchord._arrays import Floats
 from symchord.theory.chord import NO_CHORD, make_chord
 from symchord.theory.key import KEYS
 from symchord.theory.naming import QUALITIES

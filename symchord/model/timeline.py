@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from symchord._arguments import explained
+from symchord._arrays import Floats
 from symchord.errors import OptionError
 
-Floats = NDArray[np.float64]
 _SLACK = 1e-6  # Quarters; keeps rounding from putting a downbeat at the end of the bar before.
 MAX_GRID_POINTS = 1_000_000
 

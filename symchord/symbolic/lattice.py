@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from symchord._arrays import Floats
 from symchord.errors import OptionError
 from symchord.model.explanation import Rival
-from symchord.model.timeline import Floats
 from symchord.theory.chord import Chord
 from symchord.theory.key import Key
 from symchord.theory.spelling import spell_chord

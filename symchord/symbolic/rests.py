@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symchord._arrays import Floats
 from symchord.model.piece import Notes, sounding
-from symchord.model.timeline import Floats
 from symchord.theory.chord import NO_CHORD, Chord
 from symchord.theory.key import Key
 

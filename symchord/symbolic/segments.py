@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._arrays import Floats
 from symchord.harmony.surface import sounding_sets
 from symchord.model.piece import Notes, sounding
-from symchord.model.timeline import Floats
 
 
 def homorhythmic_segments(notes: Notes, tolerance: float = 0.0) -> tuple[Floats, NDArray[np.int64]]:

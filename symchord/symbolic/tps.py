@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 
+from symchord._arrays import Floats
 from symchord.errors import OptionError
 from symchord.harmony.assemble import assemble, restate
 from symchord.model.analysis import Analysis
 from symchord.model.piece import Piece
-from symchord.model.timeline import Floats
 from symchord.symbolic.lattice import Lattice
 from symchord.symbolic.rests import Decisions, with_rests
 from symchord.symbolic.rules import ChordRule, KeyRule, compatible_chords, compatible_keys

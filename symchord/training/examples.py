@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from symchord._arrays import Floats
 from symchord._files import KEY_SUFFIX
 from symchord.api.load import load
 from symchord.errors import InputError, SymchordError
 from symchord.model.piece import Notes, Piece, sounding
-from symchord.model.timeline import Floats, Timeline
+from symchord.model.timeline import Timeline
 from symchord.readers.formats import MIDI
 from symchord.readers.labels import read_chord_labels, read_key_labels
 from symchord.symbolic.written import find_keys

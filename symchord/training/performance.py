@@ -8,9 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from symchord._arrays import Floats
 from symchord.model.pedal import sustained_ends
 from symchord.model.piece import Notes
-from symchord.model.timeline import Floats, Tempo, Timeline
+from symchord.model.timeline import Tempo, Timeline
 from symchord.training.examples import Example
 
 _QUICKEST_RUN = 0.07  # Seconds a note; no piece is hurried beyond this.

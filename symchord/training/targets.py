@@ -5,10 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from symchord.model.timeline import Floats
+from symchord._arrays import Floats, Ints, Singles
 from symchord.symbolic.learned.architecture import QUALITY_NAMES, SILENCE
-from symchord.symbolic.learned.features import Singles, Texture
-from symchord.symbolic.learned.voices import Ints
+from symchord.symbolic.learned.features import Texture
 from symchord.theory.chord import UNKNOWN_CHORD, Chord, bass_interval
 from symchord.training.examples import Example
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from symchord.model.timeline import Floats
+from symchord._arrays import Floats
 
 _BLOCK_BEATS = 1024  # Scores are kept for one block, and worked out again for the blocks before it.
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._arrays import Floats
 from symchord.audio.chroma import PITCHES, fold, max_normalised, note_bass_chroma, note_chroma, pool
 from symchord.audio.dbn.parameters import Parameters, Ramp
 from symchord.audio.dbn.salience import HIGHEST, LOWEST, PERIOD, median_filtered
 from symchord.audio.spectrum import Frames
 from symchord.model.piece import Notes
-from symchord.model.timeline import Floats
 
 
 class Features(NamedTuple):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._arrays import Floats
 from symchord._choices import check_choice
 from symchord.audio.beats import BARS_COUNTED, NO_BEAT, Grid, beat_grid
 from symchord.audio.dbn.decoder import Decoding, decode
@@ -26,7 +27,7 @@ from symchord.audio.material import NOTHING_LIKE_A_CHORD, Material
 from symchord.audio.spectrum import tuning_hertz
 from symchord.harmony.assemble import assemble
 from symchord.model.analysis import Analysis
-from symchord.model.timeline import Floats, timeline_from_beats
+from symchord.model.timeline import timeline_from_beats
 from symchord.theory.chord import Chord
 from symchord.theory.key import KEYS, MAJOR_SCALE, Key
 from symchord.theory.pitch import from_mask

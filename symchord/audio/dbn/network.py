@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._arrays import Floats
 from symchord.audio.dbn.decoder import Network, Observations
 from symchord.audio.dbn.features import Features
 from symchord.audio.dbn.parameters import Parameters, Rhythm
-from symchord.model.timeline import Floats
 from symchord.theory.chord import NO_CHORD, Chord, make_chord
 from symchord.theory.key import MAJOR_SCALE
 from symchord.theory.pitch import from_mask

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from symchord.model.timeline import Floats
+from symchord._arrays import Floats
 
 # How much change is expected at each place of a bar; each row sums to nothing.
 _ACCENTS = {4: (1.0, -0.7, 0.4, -0.7), 3: (1.2, -0.6, -0.6)}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symchord.model.timeline import Floats
+from symchord._arrays import Floats
 from symchord.theory.chord import NO_CHORD, Chord, make_chord
 
 CHORDS = tuple(make_chord(root, quality) for quality in ("maj", "min", "7") for root in range(12))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symchord._arrays import Floats
 from symchord.audio.chroma import PITCHES, fold, max_normalised, note_bass_chroma, note_chroma, pool
 from symchord.audio.grammar.nnls import nnls
 from symchord.audio.spectrum import (
@@ -17,7 +18,6 @@ from symchord.audio.spectrum import (
 )
 from symchord.model.piece import Notes
 from symchord.model.recording import RATE, Samples
-from symchord.model.timeline import Floats
 
 LOWEST, HIGHEST = 21, 104  # Seven octaves from A0.
 _WINDOW, _HOP = 4096, 512  # The paper's 16,384 and 2,048 samples at 44,100 Hz.

@@ -5,8 +5,8 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._arrays import Floats
 from symchord.audio.key_profiles import KEY_PROFILES
-from symchord.model.timeline import Floats
 
 SHORTEST_KEY = 16  # Beats.
 

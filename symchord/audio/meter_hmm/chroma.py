@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from symchord._arrays import Floats
 from symchord._extras import require
 from symchord.audio.spectrum import BINS_PER_SEMITONE, Frames, amplitude_blocks, bin_pitches, frequency
 from symchord.audio.triads import NoteSpectrum
 from symchord.model.recording import RATE, Samples
-from symchord.model.timeline import Floats
 
 LOWEST, HIGHEST = 35, 83  # B1 to B5.
 _OCTAVE = 12 * BINS_PER_SEMITONE

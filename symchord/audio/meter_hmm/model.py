@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._arrays import Floats
 from symchord.audio.key_profiles import KEY_PROFILES
-from symchord.model.timeline import Floats
 
 CHORDS = 24
 _HARMONIC_SEMITONES = (0, 12, 19, 24, 28, 31)

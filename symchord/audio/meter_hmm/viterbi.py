@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._arrays import Floats
 from symchord.audio.meter_hmm.model import Transitions
-from symchord.model.timeline import Floats
 
 
 class Decoding(NamedTuple):

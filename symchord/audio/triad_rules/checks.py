@@ -6,8 +6,8 @@ Chords and keys are numbered as in `TRIADS` and `KEYS`: 0 to 11 for C to B major
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._arrays import Floats
 from symchord.audio.triads import MISSING, carry_on
-from symchord.model.timeline import Floats
 
 Chords = NDArray[np.int64]
 BEATS_IN_BAR = 4

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from symchord._arrays import Floats
 from symchord.audio.spectrum import amplitude_blocks
 from symchord.model.recording import RATE, Samples
-from symchord.model.timeline import Floats
 
 BAND_EDGES = (20.0, 172.0, 345.0, 1378.0)  # Hertz; the last band runs to the top.
 _WINDOW, _HOP = 512, 110

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symchord._arrays import Floats
 from symchord.audio.triad_rules.onsets import Onsets
-from symchord.model.timeline import Floats
 
 MARGIN = 0.025  # Seconds.
 SLOWEST, FASTEST = 40, 185  # Quarter notes a minute.

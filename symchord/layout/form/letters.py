@@ -5,9 +5,9 @@ from string import ascii_uppercase
 
 import numpy as np
 
+from symchord._arrays import Floats
 from symchord.layout.form.likeness import Likeness
 from symchord.layout.form.phrases import melody_entry
-from symchord.model.timeline import Floats
 
 _SAME_KIND = 0.66
 _SAME_VARIANT = 0.89  # The share of the time in which the roots agree: one bar in eight is a variant.

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._arrays import Floats, Ints
 from symchord._threads import one_blas_thread
 from symchord.layout.melody import melody_notes
 from symchord.layout.notation import NotatedBar
 from symchord.model.analysis import Analysis, ChordSpan, charted_quarters
 from symchord.model.piece import Notes, no_notes
-from symchord.model.timeline import Floats
 
 LONGEST_LAG = 256  # Bars. Nothing is compared with what lies further back, which keeps the cost linear.
 SLOTS = 12  # The places in a bar at which its chords are compared.
@@ -20,7 +20,6 @@ _NO_ROOT = 12
 _EARLY = 0.04  # Of a bar; a note this little before a place is played on it.
 _SHARE_OF_THE_TUNE = 0.4
 
-Ints = NDArray[np.int64]
 Rows = NDArray[np.float32]
 
 

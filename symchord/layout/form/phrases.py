@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from symchord.layout.form.likeness import Ints, Likeness, differs_by_lag, products_by_lag
-from symchord.model.timeline import Floats
+from symchord._arrays import Floats, Ints
+from symchord.layout.form.likeness import Likeness, differs_by_lag, products_by_lag
 
 _SHORTEST_LAG = 4
 _ALIKE = 0.64  # The likeness at which a bar is as well taken for a copy as for something new.

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symchord._arrays import Floats, Ints
 from symchord.layout.form.likeness import (
     SLOTS,
-    Ints,
     Likeness,
     Rows,
     differs_by_lag,
@@ -14,7 +14,6 @@ from symchord.layout.form.likeness import (
     one_hot,
     products_by_lag,
 )
-from symchord.model.timeline import Floats
 
 MOST_ENDINGS = 9
 _MOST_PASSES = 32

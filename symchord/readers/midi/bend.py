@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symchord._arrays import Floats, Ints
 from symchord.model.piece import MAX_NOTES
-from symchord.model.timeline import Floats
 from symchord.readers.midi.channels import BEND, BEND_RANGE, RESET, RESET_CONTROLLERS, Controls
-from symchord.readers.midi.events import Ints
 from symchord.readers.midi.parameters import USUAL_BEND_RANGE
 
 _HELD_SECONDS, _MOST_OF_A_NOTE = 0.4, 0.6

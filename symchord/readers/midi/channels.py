@@ -7,9 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from symchord.model.timeline import Floats
-from symchord.readers.midi.events import Ints
-from symchord.readers.midi.pairing import Flags
+from symchord._arrays import Flags, Floats, Ints
 
 BANK_SELECT, VOLUME, EXPRESSION, SUSTAIN, SOSTENUTO = 0, 7, 11, 64, 66
 ALL_SOUND_OFF, RESET_CONTROLLERS = 120, 121

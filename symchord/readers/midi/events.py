@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from symchord._arrays import Ints
 from symchord.errors import InputError
 from symchord.model.piece import check_limits
 
-Ints = NDArray[np.int64]
 SYSEX, ESCAPE, END_OF_TRACK = 0xF0, 0xF7, 0x2F
 MAX_EVENTS = 8_000_000
 MAX_TRACKS = 65_535

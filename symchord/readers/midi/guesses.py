@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from symchord._arrays import Flags, Ints
 from symchord.model.piece import DRUM_CHANNEL
 from symchord.readers.midi.channels import Keystrokes
-from symchord.readers.midi.events import Ints
-from symchord.readers.midi.pairing import Flags
 
 _DRUM_NAME = re.compile(
     r"(?i)(?<!steel)(?<!steel )drum|(?<![a-z])(dr|bd|sd|hh|percs?|percussion|schlagzeug|batterie|bateria|kit"

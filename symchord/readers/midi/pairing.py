@@ -1,11 +1,9 @@
 """Pairing each note-on with its note-off."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from symchord.readers.midi.events import Ints
+from symchord._arrays import Flags, Ints
 
-Flags = NDArray[np.bool_]
 NEVER = np.iinfo(np.int64).max
 
 

@@ -5,15 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from symchord._arrays import Flags, Floats, Ints
 from symchord.model.origin import Bend
 from symchord.model.pedal import sostenuto_releases, sustained_ends
 from symchord.model.piece import DRUM_CHANNEL, Notes, check_limits, make_notes, no_notes
-from symchord.model.timeline import Floats
 from symchord.readers.midi import channels, guesses, voices
 from symchord.readers.midi.bend import bent_stretches
 from symchord.readers.midi.channels import Controls, Keystrokes
-from symchord.readers.midi.events import Ints
-from symchord.readers.midi.pairing import Flags
 from symchord.readers.midi.parameters import NO_ZONE, with_parameters
 from symchord.readers.reading import Reading
 from symchord.theory.transposition import on_the_keyboard

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from symchord._arrays import Ints
 from symchord._text import one_line
 from symchord.model.form import Outline
 from symchord.model.origin import Marker, MidiOrigin
@@ -11,7 +12,7 @@ from symchord.model.piece import Piece, check_limits
 from symchord.model.stored import MARKERS_ARE_CHORDS
 from symchord.readers.lyrics import from_events
 from symchord.readers.midi.clean_copy import clean_copy
-from symchord.readers.midi.events import Events, Extra, Ints, scan
+from symchord.readers.midi.events import Events, Extra, scan
 from symchord.readers.midi.playing import play, tuned_strokes
 from symchord.readers.midi.timing import read_key_signature, read_timing
 from symchord.readers.midi.transposing import moved_events

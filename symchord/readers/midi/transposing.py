@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from symchord._arrays import Flags
 from symchord.readers.midi.events import Events, Extra
-from symchord.readers.midi.pairing import Flags
 from symchord.readers.midi.timing import KEY_SIGNATURE
 from symchord.readers.midi.yamaha import is_yamaha_chord, moved_yamaha_chord
 from symchord.theory.transposition import Shift, fifths_under, on_the_keyboard

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from symchord._arrays import Flags, Ints
 from symchord.model.timeline import Timeline
 from symchord.readers.midi.channels import (
     ALL_NOTES_OFF,
@@ -12,8 +13,8 @@ from symchord.readers.midi.channels import (
     Controls,
     Keystrokes,
 )
-from symchord.readers.midi.events import SYSEX, Events, Extra, Ints
-from symchord.readers.midi.pairing import NEVER, Flags, pair_notes
+from symchord.readers.midi.events import SYSEX, Events, Extra
+from symchord.readers.midi.pairing import NEVER, pair_notes
 from symchord.readers.midi.system import EVERY_PART, settings_in
 
 PORT_NAME, PORT = 0x09, 0x21

@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from symchord._arrays import Flags, Ints
 from symchord.model.piece import DRUM_CHANNEL
 from symchord.readers.midi import channels
 from symchord.readers.midi.channels import BANK_SELECT, PROGRAM, RESET, Controls, Keystrokes
-from symchord.readers.midi.events import Ints
-from symchord.readers.midi.pairing import Flags
 
 _NO_BANK, _XG_EFFECTS_BANK, _GM2_DRUM_BANK, _GM2_MELODIC_BANK, _XG_DRUM_BANKS = -1, 64, 120, 121, 126
 _LAST_VARIATION_BANK = 47  # Above it, makers lay out their programmes as they please.

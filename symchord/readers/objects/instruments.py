@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from symchord._arrays import Floats
 from symchord._text import one_line
 from symchord.errors import InputError
 from symchord.model.form import Outline
 from symchord.model.origin import Marker
 from symchord.model.piece import DRUM_CHANNEL, MELODIC_CHANNELS, Piece, check_limits
-from symchord.model.timeline import Floats, Tempo, Timeline
+from symchord.model.timeline import Tempo, Timeline
 from symchord.readers.lyrics import from_events
 from symchord.readers.markers import sections_from_markers, written_from_markers
 from symchord.readers.midi.channels import BEND, PROGRAM, SUSTAIN, Controls, Keystrokes

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from symchord._arrays import Floats
 from symchord.errors import InputError
 from symchord.model.piece import DRUM_CHANNEL, UNSPELT, Piece, check_limits, make_notes
-from symchord.model.timeline import Floats, Timeline
+from symchord.model.timeline import Timeline
 from symchord.readers.objects.instruments import timeline_of
 from symchord.readers.reading import Reading
 from symchord.readers.source import Source

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symchord._arrays import Ints, Singles
 from symchord.symbolic.learned import architecture as shape
 from symchord.symbolic.learned.architecture import SILENCE
-from symchord.symbolic.learned.features import Singles, Texture
+from symchord.symbolic.learned.features import Texture
 from symchord.symbolic.learned.network import Network
-from symchord.symbolic.learned.voices import Ints
 from symchord.symbolic.rules import chord_table
 from symchord.theory.naming import QUALITIES
 

@@ -5,8 +5,8 @@ On the circle's Fourier basis it falls apart into six small products, for a thir
 
 import numpy as np
 
+from symchord._arrays import Singles
 from symchord.symbolic.learned.architecture import INTERVALS
-from symchord.symbolic.learned.features import Singles
 
 
 def _fourier_basis() -> Singles:

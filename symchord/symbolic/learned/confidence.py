@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from symchord.model.timeline import Floats
+from symchord._arrays import Floats, Ints
 from symchord.symbolic.learned.architecture import QUALITY_NAMES
 from symchord.symbolic.learned.lattice import LearnedLattice
 from symchord.symbolic.learned.model import Decoding
-from symchord.symbolic.learned.voices import Ints
 from symchord.theory.chord import simplify
 
 _DOMINANT = QUALITY_NAMES.index("7")

@@ -3,17 +3,17 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._arrays import Floats, Ints, Singles, running_total
 from symchord.model.piece import Piece
-from symchord.model.timeline import Floats, Timeline
+from symchord.model.timeline import Timeline
 from symchord.symbolic.learned.slices import cut
-from symchord.symbolic.learned.voices import Ints, hear
+from symchord.symbolic.learned.voices import hear
 
 # Stored models count on the order of the features: add new ones at the end, and never change an old one.
 PER_PITCH_CLASS = 25
 PER_SLICE = 26
 FEATURES = 12 * PER_PITCH_CLASS + PER_SLICE
 _WIDEST_WINDOW = 25.003
-Singles = NDArray[np.float32]
 
 
 class Texture:
@@ -133,7 +133,7 @@ class Texture:
 
         times = edges[low : high + 1]
         seconds = np.minimum(self.lengths[low:high], 2.0)[:, None]
-        mass, bass = _running_total(np.sqrt(held) * seconds), _running_total(deep * seconds)
+        mass, bass = running_total(np.sqrt(held) * seconds), running_total(deep * seconds)
 
         def offset(by: float) -> Ints:
             """The slice edge that far away, but at least one slice away."""
@@ -155,10 +155,6 @@ class Texture:
 
         wanted = table[:, first - low : stop - low].transpose(1, 0, 2).reshape(stop - first, -1)
         return np.concatenate([wanted, self._per_slice[:, first:stop].T], axis=1)
-
-
-def _running_total(values: np.ndarray) -> Floats:
-    return np.concatenate([np.zeros((1, 12)), values.cumsum(axis=0, dtype=float)])
 
 
 def _outer_voices(

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symchord._arrays import Ints, Singles
 from symchord.model.piece import Piece
 from symchord.symbolic.learned import outline
 from symchord.symbolic.learned.architecture import CHANGE_OFFSET
 from symchord.symbolic.learned.candidates import Candidates, log_softmax
-from symchord.symbolic.learned.features import Singles, Texture
+from symchord.symbolic.learned.features import Texture
 from symchord.symbolic.learned.model import Decoding
 from symchord.symbolic.learned.network import Network
-from symchord.symbolic.learned.voices import Ints
 from symchord.theory.key import Key
 from symchord.theory.lerdahl import region_distances
 

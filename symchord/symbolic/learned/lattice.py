@@ -4,7 +4,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from symchord.model.timeline import Floats
+from symchord._arrays import Floats, Ints
 from symchord.symbolic.lattice import Lattice
 from symchord.symbolic.learned.architecture import QUALITY_NAMES, SILENCE
 from symchord.symbolic.learned.candidates import Candidates
@@ -12,7 +12,6 @@ from symchord.symbolic.learned.features import Texture
 from symchord.symbolic.learned.keys import Survey, likely_keys, modulation_costs
 from symchord.symbolic.learned.model import Decoding
 from symchord.symbolic.learned.posteriors import CHORD_TEMPERATURE, KEY_TEMPERATURE, posteriors
-from symchord.symbolic.learned.voices import Ints
 from symchord.theory import lerdahl
 from symchord.theory.chord import NO_CHORD, Chord, make_chord
 from symchord.theory.key import KEYS, Key, key_index

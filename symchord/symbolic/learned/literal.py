@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symchord._arrays import Floats, Ints
 from symchord.harmony.surface import sounding_sets
-from symchord.model.timeline import Floats
 from symchord.symbolic.learned.features import Texture
-from symchord.symbolic.learned.voices import TOGETHER, Ints
+from symchord.symbolic.learned.voices import TOGETHER
 from symchord.theory.chord import Chord, chord_on, make_chord
 from symchord.theory.pitch import note_fifths
 

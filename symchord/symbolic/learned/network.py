@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from symchord._arrays import Singles
 from symchord.symbolic.learned.architecture import MESSAGE, Block, Shape
 from symchord.symbolic.learned.circular import Circular
-from symchord.symbolic.learned.features import Singles
 
 _TILE = 128  # Steps at a time: their intermediate results stay in the processor's cache.
 _WORKING_BYTES = 12 * 2**20

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symchord.model.timeline import Floats, Timeline
+from symchord._arrays import Floats, Ints, Singles, running_total
+from symchord.model.timeline import Timeline
 from symchord.symbolic.learned.architecture import QUALITY_NAMES, SILENCE
-from symchord.symbolic.learned.features import Singles
-from symchord.symbolic.learned.voices import TOGETHER, Ints, Voices
+from symchord.symbolic.learned.voices import TOGETHER, Voices
 from symchord.theory.chord import quality_mask
 from symchord.theory.key import MAJOR_SCALE, Key
 from symchord.theory.naming import TRIAD_OF
@@ -50,7 +50,7 @@ def outline(progression: Progression, voices: Voices, timeline: Timeline) -> Sin
     sung = held * (0.3 + voices.melody) * np.exp2(np.clip(voices.pitch, -24, 12) / 5)
     deep = held * np.exp2(np.clip(-voices.pitch, -12, 24) / 5)
     every, tune, low = (np.bincount(cells, mass, count * 12).reshape(-1, 12) for mass in (held, sung, deep))
-    totals = np.concatenate([np.zeros((1, 12)), every.cumsum(axis=0)])
+    totals = running_total(every)
 
     table = np.zeros((PER_PITCH_CLASS, count, 12), dtype=np.float32)
     table[0, rows, roots] = table[1 + _KIND[classes % 16], rows, roots] = sounds

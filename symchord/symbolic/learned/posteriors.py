@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from symchord.model.timeline import Floats
+from symchord._arrays import Floats
 from symchord.symbolic.lattice import Lattice
 
 # Neighbouring segments repeat each other's evidence, so the costs as they stand would be far too sure.

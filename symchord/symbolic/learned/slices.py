@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from symchord.model.timeline import Floats, Timeline
-from symchord.symbolic.learned.voices import TOGETHER, Ints, Voices
+from symchord._arrays import Floats, Ints, running_total
+from symchord.model.timeline import Timeline
+from symchord.symbolic.learned.voices import TOGETHER, Voices
 
 _PHASES = 48
 _NEAR = 3  # Phase bins on either side that count as on the beat.
@@ -64,7 +65,7 @@ def _onsets(starts: Floats) -> tuple[Floats, Ints]:
 
 
 def _novelty(onsets: Floats, chroma: np.ndarray) -> Floats:
-    totals = np.concatenate([np.zeros((1, 12)), np.cumsum(chroma, axis=0)])
+    totals = running_total(chroma)
     here = np.arange(len(onsets))
     earlier = np.maximum(np.minimum(np.searchsorted(onsets, onsets - 1.203), here - 1), 0)
     before = totals[:-1] - totals[earlier]

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from symchord._arrays import Floats, Ints
 from symchord.model.piece import Notes
-from symchord.model.timeline import Floats
 
-Ints = NDArray[np.int64]
 TOGETHER = 0.0603  # Seconds. Not round, so that quantised music never falls on the threshold.
 _CLICK = 0.0203  # Seconds; shorter notes are muted strokes, with no pitch to speak of.
 _NEIGHBOURS = 24  # Notes on either side that set the level for a note's loudness.

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symchord._arrays import Floats
 from symchord.errors import InputError
 from symchord.metre import network
 from symchord.metre.beat_features import describe_beats
 from symchord.metre.onsets import Onsets, describe_onsets, gather
 from symchord.metre.strokes import Strokes, local_mean, strokes_of
-from symchord.model.timeline import Floats
 from symchord.training.bars import takes
 from symchord.training.bars.passages import Passage, read_passages
 from symchord.training.bars.rhythm_section import with_rhythm_section

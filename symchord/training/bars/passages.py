@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from symchord._arrays import Floats, Ints
 from symchord.api.load import load
-from symchord.metre.strokes import Ints
 from symchord.model.piece import Notes, Piece
-from symchord.model.timeline import Floats
 from symchord.readers.labels import read_chord_labels
 
 TIMES = ("start", "end", "release")

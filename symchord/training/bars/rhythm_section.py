@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from symchord.metre.strokes import Ints
+from symchord._arrays import Ints
 from symchord.model.piece import DRUM_CHANNEL, Notes, make_notes
 from symchord.training.bars.passages import Passage
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from symchord.metre.strokes import Ints
+from symchord._arrays import Floats, Ints
 from symchord.model.piece import Notes
-from symchord.model.timeline import Floats, timeline_from_beats
+from symchord.model.timeline import timeline_from_beats
 from symchord.training.bars.passages import TIMES, Passage
 from symchord.training.examples import Example
 from symchord.training.performance import drift, perform
