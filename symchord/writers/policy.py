@@ -54,6 +54,9 @@ def write_outputs(
     """
     check_outputs(files, inputs)
     main, notices = next(iter(files), ""), []
+    # So the labels of a backing track are not an earlier analysis of it, and a corrected result that the user
+    # saved into a folder of results is not one of those.
+    origin = [os.path.basename(main), *["named"] * named]
     with contextlib.ExitStack() as stack:
         in_the_way = []
         for path, given in files.items():
@@ -64,8 +67,8 @@ def write_outputs(
             else:
                 temporary.write_bytes(content)
                 if temporary != Path(path):  # Not a pipe or a device.
-                    _seal(temporary, _digest(main, path, content))
-            if not (named and path == main) and path not in ours and _would_be_lost(main, path, content):
+                    _seal(temporary, _digest(origin, path, content))
+            if not (named and path == main) and path not in ours and _would_be_lost(origin, path, content):
                 in_the_way.append(path)
         for path in in_the_way:
             notices.append(
@@ -84,9 +87,8 @@ def warn_of(notices: Iterable[str]) -> None:
         warnings.warn_explicit(notice, BackupWarning, frame.f_code.co_filename, frame.f_lineno)
 
 
-def _digest(main: PathLike, path: PathLike, content: bytes) -> int:
-    """The main file's name counts, so the labels of a backing track are not an earlier analysis of it."""
-    names = ascii([os.path.basename(main), os.path.basename(path)]).encode()
+def _digest(origin: list[str], path: PathLike, content: bytes) -> int:
+    names = ascii([*origin, os.path.basename(path)]).encode()
     return int.from_bytes(hashlib.sha256(names + content).digest()) % _SEALS
 
 
@@ -97,14 +99,14 @@ def _seal(file: Path, digest: int) -> None:
         os.utime(file, ns=(status.st_atime_ns, (ticks - (ticks - digest) % _SEALS) * _TICK))
 
 
-def _would_be_lost(main: PathLike, path: PathLike, content: Content) -> bool:
+def _would_be_lost(origin: list[str], path: PathLike, content: Content) -> bool:
     if not os.path.isfile(path):
         return False
     try:
         old, seal = Path(path).read_bytes(), os.stat(path).st_mtime_ns // _TICK % _SEALS
     except OSError:
         return True
-    return old != content and seal != _digest(main, path, old)
+    return old != content and seal != _digest(origin, path, old)
 
 
 def _back_up(path: PathLike) -> str:

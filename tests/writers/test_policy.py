@@ -72,6 +72,17 @@ def test_a_result_corrected_by_hand_is_kept(flags, capsys):
     assert first_chord("out/b.key.lab") == "A:minor"
 
 
+@pytest.mark.parametrize("flags", [["--resume"], []])
+def test_a_corrected_result_saved_among_the_others_is_kept(flags, capsys):
+    song = write_song("in/a.mid")
+    words = ["analyze", "in", "--format", "json", "--out", "out", *flags]
+    run(capsys, *words)
+    symchord.analyze(song, labels=b"0 8 F#:min\n").save("out/a.json")
+    corrected = Path("out/a.json").read_bytes()
+    run(capsys, *words, "--key", "A minor")
+    assert Path("out/a.json.bak").read_bytes() == corrected != Path("out/a.json").read_bytes()
+
+
 def test_backups_are_neither_pieces_nor_labels(capsys):
     write_song("in/a.mid")
     Path("in/a.lab").write_text("0 8 E:min\n")
