@@ -2,12 +2,10 @@
 
 import math
 from dataclasses import dataclass, replace
-from numbers import Integral, Real
 from typing import Literal
 
 import numpy as np
 
-from symchord.errors import OptionError
 from symchord.metre import confidence
 from symchord.metre.bar_lines import Counting, count_beats
 from symchord.metre.file_grid import FileBeats, doubt
@@ -20,7 +18,6 @@ from symchord.metre.tracking import Tracked, track
 from symchord.model.piece import Piece
 from symchord.model.timeline import Metre, Timeline
 
-_SLOWEST, _FASTEST = 20, 400  # Beats a minute.
 _FEWEST_ONSETS = 4
 _LEAST_CONFIDENCE = 0.25
 _SAME_TEMPO = 0.25  # Octaves.
@@ -57,7 +54,6 @@ def find_bars(
 
     `beats` forces either. `metre`, such as (6, 8), and `tempo`, in beats a minute, say what to listen for.
     """
-    _check(beats, metre, tempo)
     timeline, hint = piece.timeline, Metre(0.0, int(metre[0]), int(metre[1])) if metre else None
     period, usable = 60 / tempo if tempo else None, timeline.metrical and beats != "tracked"
     strokes = strokes_of(piece.notes, piece.drums) if len(piece.notes) + len(piece.drums) else None
@@ -81,16 +77,6 @@ def find_bars(
     if tracked.confidence < _LEAST_CONFIDENCE and beats == "auto":
         return _no_bars(timeline, tracked.confidence)
     return Bars(tracked_timeline(tracked, hint), "tracked", tracked.confidence)
-
-
-def _check(beats: str, metre: tuple[int, int] | None, tempo: float | None) -> None:
-    if beats not in ("auto", "file", "tracked"):
-        raise OptionError(f"beats must be auto, file or tracked, not {beats!r}")
-    if tempo is not None and not (isinstance(tempo, Real) and _SLOWEST <= tempo <= _FASTEST):
-        raise OptionError(f"tempo must be from {_SLOWEST} to {_FASTEST} beats a minute, not {tempo!r}")
-    pair = isinstance(metre, tuple | list) and len(metre) == 2 and all(isinstance(n, Integral) for n in metre)
-    if metre is not None and not (pair and 1 <= metre[0] <= 64 and metre[1] in (1, 2, 4, 8, 16, 32, 64)):
-        raise OptionError(f"metre must be a time signature such as (3, 4), not {metre!r}")
 
 
 def _no_bars(timeline: Timeline, sureness: float = 0.0) -> Bars:

@@ -24,6 +24,7 @@ MAX_NOTES = 2_000_000
 MAX_SECONDS = 100 * 3600.0
 UNSPELT = 127
 DRUM_CHANNEL = 9
+FIRST_UNPITCHED_PROGRAM = 115  # Woodblock. Drums and sound effects follow.
 MELODIC_CHANNELS = tuple(channel for channel in range(16) if channel != DRUM_CHANNEL)
 
 NOTE = np.dtype(

@@ -32,16 +32,14 @@ def solve(lattice: Lattice, rule: str = "whole", solver: str = "arrays") -> floa
 
 def _solve_arrays(lattice: Lattice, rule: str) -> tuple[list[int], float]:
     totals = lattice.costs(0).astype(float)
-    columns = np.arange(1024)
     kept = []
     for segment in range(1, len(lattice)):
         weights = lattice.weights(segment)
         through = weights + totals[:, None]
         if rule == "paper":
             through[weights > weights.min(axis=0)] = np.inf
-        best = through.argmin(axis=0)
-        totals = through[best, columns[: len(best)]] + lattice.costs(segment)
-        kept.append(best.astype(np.int16))
+        kept.append(through.argmin(axis=0).astype(np.int16))
+        totals = np.minimum.reduce(through) + lattice.costs(segment)
     path = [int(totals.argmin())]
     for best in reversed(kept):
         path.append(best.item(path[-1]))

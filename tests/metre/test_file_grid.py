@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import symchord
 from symchord.errors import OptionError
 from symchord.metre import find_bars
 from symchord.model.piece import Piece, make_notes, no_notes
@@ -103,14 +104,14 @@ def test_too_few_notes_and_no_grid_give_no_bars(count):
 @pytest.mark.parametrize(
     "options",
     [
-        {"beats": "true"},
+        {"beats": "steady"},
         {"tempo": 0},
         {"tempo": float("nan")},
         {"tempo": "90"},
         {"metre": (3, 5)},
-        {"metre": "3/4"},
+        {"metre": "3/5"},
     ],
 )
 def test_impossible_options_are_named(options):
     with pytest.raises(OptionError, match=next(iter(options))):
-        find_bars(Piece(no_notes()), **options)
+        symchord.analyze(Piece(no_notes()), **options)

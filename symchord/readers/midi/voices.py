@@ -5,13 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from symchord._arrays import Flags, Ints
-from symchord.model.piece import DRUM_CHANNEL
+from symchord.model.piece import DRUM_CHANNEL, FIRST_UNPITCHED_PROGRAM
 from symchord.readers.midi import channels
 from symchord.readers.midi.channels import BANK_SELECT, PROGRAM, RESET, Controls, Keystrokes
 
 _NO_BANK, _XG_EFFECTS_BANK, _GM2_DRUM_BANK, _GM2_MELODIC_BANK, _XG_DRUM_BANKS = -1, 64, 120, 121, 126
 _LAST_VARIATION_BANK = 47  # Above it, makers lay out their programmes as they please.
-_FIRST_UNPITCHED_PROGRAM = 115  # Woodblock. Drums and sound effects follow.
 _END_OF_A_FADE = 40
 
 
@@ -37,7 +36,7 @@ def find_kits(controls: Controls, strokes: Keystrokes) -> Flags:
 
 def find_effects(controls: Controls, strokes: Keystrokes, programs: Ints) -> Flags:
     """Which notes are noises, whose keys say nothing of their pitch."""
-    effects = programs >= _FIRST_UNPITCHED_PROGRAM
+    effects = programs >= FIRST_UNPITCHED_PROGRAM
     if controls.has(BANK_SELECT):
         banks = _banks(controls, strokes)
         effects &= (banks <= _LAST_VARIATION_BANK) | (banks == _GM2_MELODIC_BANK)
