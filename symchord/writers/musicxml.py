@@ -11,10 +11,16 @@ from symchord.model.analysis import Analysis
 from symchord.streams.isolation import MUSICXML
 from symchord.streams.silence import is_cue
 from symchord.writers.musicxml_sheet import LeadSheet
-from symchord.writers.musicxml_syntax import NOT_XML
+from symchord.writers.musicxml_syntax import NOT_XML, move
 from symchord.writers.score import annotated_score, shows_its_score
+from symchord.writers.score_marks import CADENCE_HEIGHT, NUMERAL_HEIGHT
 
 _PLACEHOLDERS = re.compile(r" *<(creator|movement-title|work-title)[^>]*>Music21(?: Fragment)?</\1>\n")
+_MARK_AT_AN_OFFSET = re.compile(
+    r"(<direction\b[^>]*>\s*<direction-type>\s*"
+    rf'<words\b[^>]* default-y="(?:{NUMERAL_HEIGHT}|{CADENCE_HEIGHT})"[^>]*>[^<]*</words>'
+    r"\s*</direction-type>)\s*<offset\b[^>]*>(-?\d+)</offset>((?:\s*<staff>\d+</staff>)?\s*</direction>)"
+)
 _RANDOM_ID = re.compile(r'(?<=id=")([PI])[0-9a-f]{32}(?=")')
 
 
@@ -109,4 +115,6 @@ def _tidied(xml: str) -> str:
     """Without music21's stand-in title and composer, and with the same ids on every run."""
     ids: dict[str, str] = {}
     xml = _RANDOM_ID.sub(lambda found: ids.setdefault(found[0], f"{found[1]}-{len(ids) + 1}"), xml)
+    # MuseScore 3 ignores the offset, and would put a numeral that falls within a note under the next one.
+    xml = _MARK_AT_AN_OFFSET.sub(lambda at: move(int(at[2])) + at[1] + at[3] + move(-int(at[2])), xml)
     return NOT_XML.sub(" ", _PLACEHOLDERS.sub("", xml)).rstrip() + "\n"

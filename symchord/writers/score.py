@@ -23,7 +23,7 @@ from symchord.streams.transposing import transpose_in_place
 from symchord.theory.key import Key
 from symchord.theory.transposition import NO_SHIFT
 from symchord.writers.musicxml_sheet import LeadSheet
-from symchord.writers.score_marks import Mark, Marks, Reading, colour_notes, is_earlier_mark, part_mark
+from symchord.writers.score_marks import Mark, Marks, NumeralReading, colour_notes, is_earlier_mark, part_mark
 
 
 class _HeldNotes:
@@ -240,7 +240,7 @@ def _annotate(
         site.coreElementsChanged()
 
 
-def _numeral_object(readings: tuple[Reading, ...], staff: Staff, quarter: float) -> Any:
+def _numeral_object(readings: tuple[NumeralReading, ...], staff: Staff, quarter: float) -> Any:
     from symchord.streams.placed_numeral import PlacedNumeral
 
     numeral, *others = (PlacedNumeral(figure, _music21_key(key)) for figure, key in readings)

@@ -16,11 +16,11 @@ from symchord.theory.key import Key, key_prefix
 from symchord.writers.engraving import ROLE_COLOURS, engrave
 from symchord.writers.romantext import exact_figure
 
-_NUMERAL_HEIGHT, _CADENCE_HEIGHT, _PART_HEIGHT = -90, -125, 95
+NUMERAL_HEIGHT, CADENCE_HEIGHT, _PART_HEIGHT = -90, -125, 95
 _MUSIC21_NUMERAL = re.compile(r"(?:[A-Ga-g][#b]*: )?[#b]*(?:[IV]+|[iv]+)(?:[oø+Mbd\d]|sus|\[\w+\]|/[IViv]+)*")
 
 
-class Reading(NamedTuple):
+class NumeralReading(NamedTuple):
     """A chord's figure, as music21 reads it, in one key."""
 
     figure: str
@@ -53,13 +53,13 @@ class Marks:
         is_score = analysis.piece is not None and score_of(analysis.piece) is not None
         studied = self._style == "textbook" or (self._style == "music21" and is_score)
         self._cadences = {cadence.span: _label(cadence) for cadence in analysis.cadences} if studied else {}
-        self._pivots: dict[ChordSpan, list[Reading]] = {}
+        self._pivots: dict[ChordSpan, list[NumeralReading]] = {}
         if studied:
             book = Textbook(analysis)
             for index, (old, new) in book.pivots.items():
                 span = spans[index]
                 self._pivots[span] = [
-                    Reading(exact_figure(span) if key == span.key else book.figure(index, key), key)
+                    NumeralReading(exact_figure(span) if key == span.key else book.figure(index, key), key)
                     for key in (old, new)
                 ]
         self._key: Key | None = None
@@ -73,15 +73,15 @@ class Marks:
         """For beneath the lowest part."""
         if span.roman is None or span.key is None:
             return []
-        texts = [Mark(self._with_key(span, span.key, numeral), _NUMERAL_HEIGHT)] if numeral else []
+        texts = [Mark(self._with_key(span, span.key, numeral), NUMERAL_HEIGHT)] if numeral else []
         if span in self._cadences:
-            texts.append(Mark(self._cadences[span], _CADENCE_HEIGHT, bold=True, boxed=True))
+            texts.append(Mark(self._cadences[span], CADENCE_HEIGHT, bold=True, boxed=True))
         return texts
 
-    def readings(self, span: ChordSpan, key: Key) -> tuple[Reading, ...]:
+    def readings(self, span: ChordSpan, key: Key) -> tuple[NumeralReading, ...]:
         """The chord in its own key, and then a pivot in its other key."""
         others = (reading for reading in self._pivots.get(span, ()) if reading.key != key)
-        return Reading(exact_figure(span), key), *others
+        return NumeralReading(exact_figure(span), key), *others
 
     def _with_key(self, span: ChordSpan, key: Key, numeral: str) -> str:
         first, last = key, key
@@ -101,8 +101,8 @@ def _label(cadence: Cadence) -> str:
 def is_earlier_mark(text: Any) -> bool:
     """Whether a TextExpression at a chord symbol is a numeral or a cadence that symchord put there."""
     height, content = text.style.absoluteY, text.content or ""
-    ours = height == _NUMERAL_HEIGHT or (
-        height == _CADENCE_HEIGHT and content.partition(" ")[0] in CADENCE_NAMES
+    ours = height == NUMERAL_HEIGHT or (
+        height == CADENCE_HEIGHT and content.partition(" ")[0] in CADENCE_NAMES
     )
     return (ours and text.placement == "below") or bool(_MUSIC21_NUMERAL.fullmatch(content))
 

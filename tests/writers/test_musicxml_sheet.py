@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 
 import pytest
 from lxml import etree
-from music21 import converter
+from music21 import converter, instrument
 
 import symchord
 from symchord.layout.melody import melody_strokes
@@ -223,15 +223,22 @@ def test_music21_is_not_imported(tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("mscore3"), reason="needs MuseScore 3")
-def test_musescore_puts_a_numeral_under_its_chord_within_a_long_note(tmp_path):
-    result = analysis_of("C F G", [0, 1, 3, 4], piece=Piece(make_notes([0.0], [2.0], [72])))
+@pytest.mark.parametrize("is_a_score", [False, True])
+def test_musescore_puts_a_numeral_under_its_chord_within_a_long_note(is_a_score, tmp_path):
+    score = converter.parse("tinyNotation: 4/4 c'1")
+    score.measure(1).insert(0, instrument.Piano())
+    piece = symchord.load(score) if is_a_score else Piece(make_notes([0.0], [2.0], [72]))
+    result = analysis_of("C F G", [0, 1, 3, 4], piece=piece)
     result.save(tmp_path / "a.musicxml")
     environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(tmp_path)}
     command = ["mscore3", "-o", "a.mscx", "a.musicxml"]
     done = subprocess.run(command, cwd=tmp_path, env=environment, check=True, capture_output=True)
     assert b"Error" not in done.stderr
     voice = ElementTree.parse(tmp_path / "a.mscx").find(".//Measure/voice")
-    order = [e.findtext("text", e.tag) for e in voice if e.tag in ("Harmony", "StaffText", "location")]
+    placed = (e for e in voice if e.tag in ("Harmony", "StaffText", "location"))
+    order = [e.findtext("text/b") or e.findtext("text", e.tag) for e in placed]
     assert [set(own.split("|")) for own in "|".join(order[:-1]).split("|location|")] == [
-        {"Harmony", numeral} for numeral in ("C: I", "IV", "V")
+        {"Harmony", "C: I"},
+        {"Harmony", "IV"},
+        {"Harmony", "V", *["HC"] * is_a_score},
     ]
