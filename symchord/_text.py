@@ -2,6 +2,7 @@
 
 import unicodedata
 
+LONGEST_TEXT = 1000  # Characters of a name, a marker or a lyric that are read from a file.
 _JOINERS = "\u200c\u200d"  # Part of the spelling of Persian and Indic words, and of emoji.
 
 

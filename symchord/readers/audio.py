@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from symchord._extras import require
-from symchord._text import one_line
+from symchord._text import LONGEST_TEXT, one_line
 from symchord._threads import one_blas_thread
 from symchord.errors import InputError
 from symchord.model.recording import (
@@ -94,7 +94,7 @@ def _decode(data: Bytes, name: str, path: str | bytes | None = None) -> Recordin
             cut = True
             continue
         with file:
-            title = title or one_line(file.title[:1000])
+            title = title or one_line(file.title[:LONGEST_TEXT])
             samples, incomplete = _decode_link(file, name, seconds, warnings)
         pieces.append(samples)
         seconds, cut = seconds + len(samples) / RATE, cut or incomplete

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from symchord._text import one_line
+from symchord._text import LONGEST_TEXT, one_line
 from symchord.model.form import MOST_VERSES, Syllable
 
 _LONGEST_SYLLABLE = 200
@@ -20,7 +20,7 @@ def from_events(events: Sequence[tuple[float, str]]) -> tuple[Syllable, ...]:
     Most files mark the ends of words by spaces. Where hardly an event has one, each is a word unless it ends
     in a hyphen. `/`, `\\` and line ends begin a line; `_` only prolongs a syllable.
     """
-    texts = [_NOT_SUNG.sub("", text[:1000].replace("\0", "")).replace("^", " ") for _, text in events]
+    texts = [_NOT_SUNG.sub("", text[:LONGEST_TEXT].replace("\0", "")).replace("^", " ") for _, text in events]
     spaced = 10 * sum(text != text.strip(" ") and bool(text.strip()) for text in texts) >= len(texts)
     syllables: list[Syllable] = []
     new_line, has_ended, hyphened = True, True, False
@@ -43,7 +43,7 @@ def from_notation(lyrics: Iterable[tuple[float, str, bool, int]]) -> tuple[Sylla
     """From each syllable's time, text, whether its word goes on, and verse. Verses are numbered on from 1."""
     kept: dict[tuple[int, float], tuple[str, bool]] = {}
     for time, text, continues, verse in lyrics:
-        word = one_line(text[:1000])
+        word = one_line(text[:LONGEST_TEXT])
         if sung := word.strip(f"{_HYPHENS}_ ")[:_LONGEST_SYLLABLE]:
             kept.setdefault((verse, time), (sung, continues or word.endswith(tuple(_HYPHENS))))
     numbers = {verse: number for number, verse in enumerate(sorted({verse for verse, _ in kept}), 1)}

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from symchord._arrays import Ints
-from symchord._text import one_line
+from symchord._text import LONGEST_TEXT, one_line
 from symchord.model.form import Outline
 from symchord.model.origin import Marker, MidiOrigin
 from symchord.model.piece import Piece, check_limits
@@ -91,9 +91,9 @@ def _copy(data: bytes, name: str, reading: Reading, shift: Shift = NO_SHIFT) -> 
 
 def _decode(text: bytes, encoding: str | None) -> str:
     try:
-        return one_line(text.decode(encoding or "utf-8")[:1000])
+        return one_line(text.decode(encoding or "utf-8")[:LONGEST_TEXT])
     except UnicodeError:
-        return one_line(decoded([text], encoding or "cp1252")[0][:1000])
+        return one_line(decoded([text], encoding or "cp1252")[0][:LONGEST_TEXT])
 
 
 def _track_names(events: Events, encoding: str | None) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from symchord._arrays import Floats
-from symchord._text import one_line
+from symchord._text import LONGEST_TEXT, one_line
 from symchord.errors import InputError
 from symchord.model.form import Outline
 from symchord.model.origin import Marker
@@ -196,6 +196,6 @@ def _with_texts(piece: Piece, markers: Iterable[Any], lyrics: Iterable[Any], tic
         times = piece.timeline.to_seconds([time / ticks for time in times]).tolist() if ticks else times
         return [Marker(time, str(event.text)) for time, event in zip(times, own, strict=True)]
 
-    named = [Marker(time, one_line(text[:1000])) for time, text in timed(markers)]
+    named = [Marker(time, one_line(text[:LONGEST_TEXT])) for time, text in timed(markers)]
     piece = replace(piece, written=written_from_markers(piece, named), lyrics=from_events(timed(lyrics)))
     return replace(piece, _outline=Outline(sections_from_markers(piece, named)))

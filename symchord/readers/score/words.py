@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from symchord._text import one_line
+from symchord._text import LONGEST_TEXT, one_line
 from symchord.model.form import LONGEST_LABEL, SECTION_NAME, Syllable
 from symchord.model.origin import Marker
 from symchord.model.timeline import Timeline
@@ -55,4 +55,4 @@ def score_marks(movements: list[Movement], timeline: Timeline) -> tuple[Marker, 
 
 
 def _text(expression: Any) -> str:
-    return one_line(str(expression.content or "")[:1000])[:LONGEST_LABEL]
+    return one_line(str(expression.content or "")[:LONGEST_TEXT])[:LONGEST_LABEL]
