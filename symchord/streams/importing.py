@@ -1,12 +1,12 @@
 """Our copy of music21's MusicXML importer."""
 
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
-from symchord.streams.isolation import MUSICXML
+from symchord.streams.isolation import MUSICXML, adjusted_once
 
 
-@cache
+@adjusted_once
 def importing_module() -> Any:
     """music21's own adds up a part again for each bar that it inserts, to learn that it is still in order."""
     module = MUSICXML.load("music21.musicxml.xmlToM21")

@@ -7,11 +7,12 @@ a second time, outside `sys.modules`, where it can be adjusted and heard without
 
 import builtins
 import contextlib
+import functools
 import importlib.machinery
 import importlib.util
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from types import ModuleType, SimpleNamespace
 from typing import Any
@@ -33,6 +34,18 @@ def complaints() -> Iterator[list[str]]:
 def _complain(message: object = "", *_: object, **__: object) -> None:
     if (heard := _heard.get()) is not None:
         heard.append(str(message))
+
+
+def adjusted_once(adjust: Callable[[], Any]) -> Callable[[], Any]:
+    """Like `functools.cache`, which would let threads that ask together each wrap a copy's methods."""
+    lock, cached = threading.Lock(), functools.cache(adjust)
+
+    @functools.wraps(adjust)
+    def adjusted() -> Any:
+        with lock:
+            return cached()
+
+    return adjusted
 
 
 class Copies:

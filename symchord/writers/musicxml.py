@@ -2,13 +2,12 @@
 
 import contextlib
 import re
-from functools import cache
 from typing import Any
 from xml.etree.ElementTree import Element
 
 from symchord.errors import OutputError
 from symchord.model.analysis import Analysis
-from symchord.streams.isolation import MUSICXML
+from symchord.streams.isolation import MUSICXML, adjusted_once
 from symchord.streams.silence import is_cue
 from symchord.writers.musicxml_sheet import LeadSheet
 from symchord.writers.musicxml_syntax import NOT_XML, move
@@ -46,7 +45,7 @@ def _export(score: Any) -> str:
         raise OutputError(f"music21 cannot write this score as MusicXML: {cause}") from error
 
 
-@cache
+@adjusted_once
 def _exporter() -> Any:
     """music21's, in a copy whose warnings go unheard: they concern beams and the like in the user's score."""
     module = MUSICXML.load("music21.musicxml.m21ToXml")

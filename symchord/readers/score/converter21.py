@@ -1,12 +1,11 @@
 """converter21, which reads Humdrum and MEI, in a copy that leaves the host program's music21 as it is."""
 
-from functools import cache
 from typing import Any
 
-from symchord.streams.isolation import Copies
+from symchord.streams.isolation import Copies, adjusted_once
 
 
-@cache
+@adjusted_once
 def converter21() -> Any:
     package = Copies("converter21").load("converter21")
     package.M21Utilities.adjustMusic21Behavior = lambda: None  # It would add to music21's chord aliases.

@@ -1,6 +1,5 @@
 """MusicXML as a music21 Score. What music21 would misread is restated first."""
 
-from functools import cache
 from typing import Any
 from xml.etree import ElementTree
 
@@ -8,7 +7,7 @@ from symchord.errors import InputError
 from symchord.readers.score.musicxml_measures import mend_measures
 from symchord.streams.chord_symbols import add_degrees
 from symchord.streams.importing import importing_module
-from symchord.streams.isolation import complaints
+from symchord.streams.isolation import adjusted_once, complaints
 from symchord.streams.silence import mark_as_cue
 
 
@@ -26,7 +25,7 @@ def parse(text: str, name: str) -> tuple[Any, list[str]]:
     return importer.stream, faults + heard
 
 
-@cache
+@adjusted_once
 def _importer() -> Any:
     module = importing_module()
     plain_note, plain_symbol = module.MeasureParser.xmlToSimpleNote, module.MeasureParser.xmlToChordSymbol

@@ -1,10 +1,13 @@
 import pickle
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import symchord
+from symchord.streams.isolation import adjusted_once
 from tests.support.scores import in_quarters, written_in_quarters
 
 
@@ -112,6 +115,20 @@ with ThreadPoolExecutor(5) as pool:
 assert together == list(map(work, sources)) * 3 and "odd" in together[1][0] and not together[0], together
 assert state() == before and "converter21" not in sys.modules
 """
+
+
+def test_threads_that_ask_together_adjust_a_copy_once():
+    calls, second = [], threading.Event()
+
+    @adjusted_once
+    def adjust():
+        calls.append(None)
+        second.set() if len(calls) > 1 else second.wait(0.2)
+
+    with ThreadPoolExecutor(2) as pool:
+        for _ in range(2):
+            pool.submit(adjust)
+    assert len(calls) == 1
 
 
 def test_threads_change_nothing_in_the_host_and_keep_their_own_warnings(pytestconfig):
