@@ -118,7 +118,10 @@ def with_charted_places(result: Analysis) -> Analysis:
         return result
     bars, beats = result.timeline.to_bars(charted_quarters(result))
     places = zip(result.chords, bars.tolist(), beats.tolist(), strict=True)
-    return replace(result, chords=tuple(replace(span, bar=bar, beat=beat) for span, bar, beat in places))
+    spans = (
+        s if (s.bar, s.beat) == (bar, beat) else replace(s, bar=bar, beat=beat) for s, bar, beat in places
+    )
+    return replace(result, chords=tuple(spans))
 
 
 def _lines_around(runs: list[_Run], timeline: Timeline, resolution: str) -> list[float]:
