@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from symchord._arrays import Floats, Singles
+from symchord._arrays import Floats, Ints, Singles
 from symchord.metre.strokes import (
     CRASH,
     HAT,
@@ -30,45 +30,60 @@ _STRETCH = 4096  # Half beats at a time, which bounds the memory.
 
 def describe_beats(strokes: Strokes, at: Floats, periods: Floats) -> Singles:
     """(beats, FEATURES). `at` is each stroke's position in beats, and `periods` each beat's seconds."""
-    count = len(periods)
+    count, pitched = len(periods), strokes.kind == PITCHED
     at = np.clip(at + EARLY, 0, count - 1e-6)
     beat = at.astype(np.int64)
     slot = _SLOT_OF[((at - beat) * _FINE).astype(np.int64)]
-    cell, pitched = beat * _SLOTS + slot, strokes.kind == PITCHED
-    struck = np.bincount(cell * KINDS + strokes.kind, np.exp(strokes.loud / 3), count * _SLOTS * KINDS)
-    kinds = struck.astype(np.float32).reshape(count, _SLOTS, KINDS)
-    late = np.tanh((at - EARLY - beat - _SLOT_PHASES[slot]) * periods[beat] / 0.05)
-    sizes = np.bincount(beat, minlength=count) + 0.5
-    timing = [np.bincount(beat, values, count) / sizes * 2 for values in (late, np.abs(late))]
-    pace = np.log2(np.clip(periods, 0.1, 4))
-    timing += [pace + 1, np.tanh(8 * np.diff(pace, prepend=pace[0]))]
+    timing = _timing(at - EARLY - beat - _SLOT_PHASES[slot], beat, periods)
+    cell = beat * _SLOTS + slot
 
-    at, beat, cell, pitch = at[pitched], beat[pitched], cell[pitched], strokes.pitch[pitched]
+    at, beat, pitch = at[pitched], beat[pitched], strokes.pitch[pitched]
     held, sounds = (np.minimum(s[pitched] / periods[beat], 6) for s in (strokes.held, strokes.sounds))
     notes = np.bincount(beat, minlength=count)
     around = np.ones(7)
     centre = np.convolve(np.bincount(beat, pitch, count), around) / (np.convolve(notes, around) + 1e-9)
     height = (pitch - centre[3:][beat]) / 8
-    depth, shine = np.clip(-height - 0.25, 0, 2) ** 2, np.clip(height, 0, 2)
-    weights = [held, depth, depth * sounds, shine * np.sqrt(held)]
-    slots = [np.bincount(cell, values, count * _SLOTS).reshape(count, _SLOTS) for values in weights]
-    usual = 0.5 + len(pitch) / (4 * count)
-    rhythm = np.concatenate([kinds[..., PITCHED], *slots], axis=1, dtype=np.float32) / np.float32(usual)
-    cymbals = kinds[..., HAT] + (kinds[..., TOM] + kinds[..., OTHER_DRUM]) / 2
-    drums = [
-        kinds[..., KICK],
-        kinds[..., SNARE],
-        cymbals,
-        kinds[:, [0, 3], CRASH],
-        kinds[..., TOM].sum(1, keepdims=True),
-    ]
-    rhythm = np.log1p(np.concatenate([rhythm, *drums], axis=1))
-
+    depth = np.clip(-height - 0.25, 0, 2) ** 2
     lines = [np.bincount(beat, values, count) / (notes + 0.3) for values in (height, strokes.loud[pitched])]
     harmony, chroma = _harmony(at, sounds, pitch, depth, count)
+    rhythm = _rhythm(
+        strokes, cell, [held, depth, depth * sounds, np.clip(height, 0, 2) * np.sqrt(held)], count
+    )
     repeats = [_repeats(unit(rhythm - rhythm.mean(axis=0))), _repeats(chroma)]
     columns = np.concatenate([np.array(timing + lines), harmony, *repeats], dtype=np.float32)
     return np.concatenate([rhythm, columns.T], axis=1)
+
+
+def _timing(lateness: Floats, beat: Ints, periods: Floats) -> list[np.ndarray]:
+    """How late and how loose each beat's strokes are, and its pace. `lateness` is in beats."""
+    late, count = np.tanh(lateness * periods[beat] / 0.05), len(periods)
+    sizes, pace = np.bincount(beat, minlength=count) + 0.5, np.log2(np.clip(periods, 0.1, 4))
+    means = [np.bincount(beat, values, count) / sizes * 2 for values in (late, np.abs(late))]
+    return [*means, pace + 1, np.tanh(8 * np.diff(pace, prepend=pace[0]))]
+
+
+def _rhythm(strokes: Strokes, cell: Ints, weights: list[Floats], count: int) -> Singles:
+    """What is struck in each slot of each beat: the notes, their sums by each of `weights`, and the drums."""
+
+    def by_slot(cells: Ints, values: Floats, size: int = 1) -> Singles:
+        return np.bincount(cells, values, count * _SLOTS * size).astype(np.float32).reshape(count, -1)
+
+    kinds = by_slot(cell * KINDS + strokes.kind, np.exp(strokes.loud / 3), KINDS).reshape(
+        count, _SLOTS, KINDS
+    )
+    cell = cell[strokes.kind == PITCHED]
+    usual = np.float32(0.5 + len(cell) / (4 * count))
+    columns = [
+        kinds[..., PITCHED] / usual,
+        *(by_slot(cell, values) / usual for values in weights),
+        kinds[..., KICK],
+        kinds[..., SNARE],
+        kinds[..., HAT] + (kinds[..., TOM] + kinds[..., OTHER_DRUM]) / 2,
+        kinds[:, [0, 3], CRASH],
+        kinds[..., TOM].sum(1, keepdims=True),
+    ]
+    rhythm = np.concatenate(columns, axis=1)
+    return np.log1p(rhythm, out=rhythm)
 
 
 def _harmony(
@@ -89,14 +104,11 @@ def _sounding(at: Floats, lasts: Floats, pitch: np.ndarray, depth: Floats, halve
     first = (2 * at).astype(np.int64)
     stop = np.clip((2 * (at + lasts) + 0.15).astype(np.int64), first + 1, halves)
     length = halves + 2 * _MARGIN
-    weights, lines = np.concatenate([np.ones(len(pitch)), depth]), pitch % 12 * length + _MARGIN
-    struck, ended = (
-        np.bincount(np.concatenate([lines + half, lines + half + 12 * length]), weights, 24 * length)
-        for half in (first, stop)
-    )
-    sounding = np.cumsum(np.subtract(struck, ended, out=ended), dtype=float)
-    sounding += 0.7 * struck
-    return np.abs(sounding.astype(np.float32)).reshape(2, 12, length)
+    lines, sounding = pitch % 12 * length + _MARGIN, np.empty((2, 12 * length), dtype=np.float32)
+    for row, weights in zip(sounding, (np.ones(len(pitch)), depth), strict=True):
+        struck = np.bincount(lines + first, weights, 12 * length)
+        row[:] = np.cumsum(struck - np.bincount(lines + stop, weights, 12 * length)) + 0.7 * struck
+    return np.abs(sounding, out=sounding).reshape(2, 12, length)
 
 
 def _changes(sounding: Singles) -> tuple[Singles, Singles]:
