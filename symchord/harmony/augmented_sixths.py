@@ -72,7 +72,8 @@ class _Search:
             if not span.chord or span.key is None:
                 continue
             sixth = None if pending is None else self._heard(span, pending)
-            if sixth is None and ahead and goals & _goals_in(ahead[0].chord) and not self._is_five(index):
+            may_resolve = ahead and goals & _goals_in(ahead[0].chord)
+            if sixth is None and may_resolve and not self._follows_its_two(index):
                 sixth = self._to_dominant(span, ahead) or self._elsewhere(index, ahead[0])
             if spelt:
                 sixth = self._as_spelt(span, sixth)
@@ -97,7 +98,7 @@ class _Search:
         sets = self.index.sets(*times.T)
         return ((sets << 1 | sets >> 11) & (sets >> 1 | sets << 11) & 0xFFF).tolist()
 
-    def _is_five(self, index: int) -> bool:
+    def _follows_its_two(self, index: int) -> bool:
         """Ebm7 Ab7 is a ii and V, so the seventh is a dominant wherever it goes."""
         before, chord = self.spans[max(index - 1, 0)].chord, self.spans[index].chord
         fifth_above = before.root_pitch_class == ((chord.root_pitch_class or 0) + 7) % 12

@@ -4,9 +4,9 @@ from bisect import bisect_left, bisect_right
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from symchord._arrays import Floats
+from symchord._arrays import Floats, Ints
 from symchord.model.piece import Notes, Piece, no_notes
 from symchord.model.timeline import Timeline
 
@@ -30,7 +30,7 @@ class Slice(NamedTuple):
         return {(pitch - pitch_class) % 12 for pitch in self.pitches}
 
 
-def sounding_sets(pitches: ArrayLike, first: ArrayLike, stop: ArrayLike, count: int) -> NDArray[np.int64]:
+def sounding_sets(pitches: ArrayLike, first: ArrayLike, stop: ArrayLike, count: int) -> Ints:
     """The 12-bit set of each of `count` stretches. A pitch sounds from its `first` until its `stop`."""
     classes, size = np.asarray(pitches) % 12, 12 * count + 12
     steps = np.bincount(np.multiply(first, 12) + classes, minlength=size).reshape(-1, 12)
@@ -53,7 +53,7 @@ class NoteIndex:
         notes = self._notes[first:stop]
         return notes[(notes["release"] > start + TOGETHER) | (notes["start"] >= start - TOGETHER)]
 
-    def sets(self, starts: Floats, ends: Floats) -> NDArray[np.int64]:
+    def sets(self, starts: Floats, ends: Floats) -> Ints:
         """The pitch classes of such notes, as 12-bit sets, for stretches that follow one another."""
         first = (ends - TOGETHER).searchsorted(self._starts, "right")
         held = (starts + TOGETHER).searchsorted(self._notes["release"])

@@ -191,13 +191,12 @@ def _channels(notes: Notes) -> NDArray[np.int64]:
     """A channel for each part: its own if that is free, else a free one, else one with its programme."""
     columns = np.stack([notes["track"], notes["channel"], notes["program"]], axis=1)
     parts, part_of = np.unique(columns, axis=0, return_inverse=True)
-    melodic = MELODIC_CHANNELS
     programs: dict[int, int] = {}
     chosen = []
     for index, (_, own, program) in enumerate(parts.tolist()):
-        free = [channel for channel in (own, *melodic) if channel in melodic and channel not in programs]
+        free = [c for c in (own, *MELODIC_CHANNELS) if c in MELODIC_CHANNELS and c not in programs]
         alike = [channel for channel in programs if programs[channel] == program]
-        chosen.append((free or alike or [melodic[index % len(melodic)]])[0])
+        chosen.append((free or alike or [MELODIC_CHANNELS[index % len(MELODIC_CHANNELS)]])[0])
         programs.setdefault(chosen[-1], program)
     return np.array(chosen, dtype=np.int64)[part_of.ravel()]
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symchord._arrays import Floats, Ints
-from symchord.model.piece import FIRST_UNPITCHED_PROGRAM, Notes
+from symchord.model.piece import FIRST_UNPITCHED_PROGRAM, Notes, sounding
 
 TOGETHER = 0.0603  # Seconds. Not round, so that quantised music never falls on the threshold.
 _CLICK = 0.0203  # Seconds; shorter notes are muted strokes, with no pitch to speak of.
@@ -33,7 +33,7 @@ class Voices:
 
 def hear(notes: Notes) -> Voices:
     """Describe notes, of which at least one has a length. The instrument plays no part."""
-    audible = notes["end"] > notes["start"]
+    audible = sounding(notes)
     pitched = (notes["end"] - notes["start"] > _CLICK) & (notes["program"] < FIRST_UNPITCHED_PROGRAM)
     kept = pitched if 2 * pitched.sum() > audible.sum() else audible
     start, release, end = (notes[name][kept].round(6) for name in ("start", "release", "end"))
